@@ -1,0 +1,53 @@
+"""Link adaptation with untrusted relays: exact decisions, Monte Carlo sweeps and analysis.
+
+The names in `__all__` are the public API. SNRs and powers are linear unless a name ends in `_db`.
+"""
+
+from laura_engine.analysis.run import analyze
+from laura_engine.ber_curve import BerCurve
+from laura_engine.ber_fit import BerFit
+from laura_engine.decision import decide, decide_many
+from laura_engine.errors import InputError, LauraError
+from laura_engine.evaluation.channels import CsiError, Fading
+from laura_engine.evaluation.monte_carlo import simulate
+from laura_engine.evaluation.networks import Network
+from laura_engine.evaluation.points import Point
+from laura_engine.evaluation.sweep import Sweep
+from laura_engine.feedback import Probe, decide_from_soundings, probe
+from laura_engine.modes import BUILT_IN_MODES, FixedThresholds, Mode
+from laura_engine.outer_loop import OuterLoop
+from laura_engine.policy import Margins, Policy
+from laura_engine.results import Decision, Decisions
+from laura_engine.units import from_db
+from laura_engine.version import __version__
+from laura_engine.warm_up import warm_up
+
+__all__ = [
+    "BUILT_IN_MODES",
+    "BerCurve",
+    "BerFit",
+    "CsiError",
+    "Decision",
+    "Decisions",
+    "Fading",
+    "FixedThresholds",
+    "InputError",
+    "LauraError",
+    "Margins",
+    "Mode",
+    "Network",
+    "OuterLoop",
+    "Point",
+    "Policy",
+    "Probe",
+    "Sweep",
+    "__version__",
+    "analyze",
+    "decide",
+    "decide_from_soundings",
+    "decide_many",
+    "from_db",
+    "probe",
+    "simulate",
+    "warm_up",
+]

@@ -1,0 +1,41 @@
+"""One point's inputs to the analysis."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from laura_engine.evaluation.sweep import Case
+from laura_engine.plan import make_plan, margin_factor
+from laura_engine.units import Floats
+
+
+class Setting(NamedTuple):
+    """Linear means and thresholds. Margins only scale them, so they are folded in."""
+
+    sd: float
+    sr: Floats
+    rd: Floats
+    secure: Floats
+    reliable: Floats
+    num_cooperating: int
+    total_power: float
+    max_source: float
+    min_bound: bool
+
+
+def setting_of(case: Case, min_bound: bool) -> Setting:
+    """The setting that the solver would see at this point."""
+    plan, num_modes = make_plan(case.policy, case.network.num_relays)[0], len(case.policy.modes)
+    means = case.means
+    sr, rd = np.split(means[1:], 2)
+    return Setting(
+        sd=float(means[0] * plan["discount_sd"]),
+        sr=sr * plan["discount_sr"],
+        rd=rd * plan["discount_rd"],
+        secure=plan["secure"][:num_modes] / margin_factor(case.policy.margin_db.sr) ** 2,
+        reliable=plan["reliable"][:num_modes].copy(),
+        num_cooperating=int(plan["num_cooperating"]),
+        total_power=float(plan["total_power"]),
+        max_source=float(plan["max_source"]),
+        min_bound=min_bound,
+    )

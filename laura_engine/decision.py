@@ -1,0 +1,117 @@
+"""Deciding frames from their links' SNRs."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from laura_engine.errors import InputError
+from laura_engine.feedback import probe
+from laura_engine.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor
+from laura_engine.plan import make_plan
+from laura_engine.policy import Policy
+from laura_engine.results import Decision, Decisions, name_result
+from laura_engine.solver import kernels
+from laura_engine.solver.records import RESULT, Obstacle, Records
+from laura_engine.units import Floats
+
+
+def decide(
+    sd: float,
+    sr: ArrayLike,
+    rd: ArrayLike,
+    policy: Policy,
+    *,
+    mean_sr: ArrayLike | None = None,
+    offset_db: float = 0.0,
+) -> Decision:
+    """The fastest mode that the destination can decode and no relay can, with its relays and powers.
+
+    This is the problem of Khodakarami and Lahouti, arXiv:1208.6070, section III, solved to its global optimum.
+
+    Args:
+        sd: the linear SNR from source to destination, at nominal power.
+        sr: the same from the source to each relay. Shape (relays,).
+        rd: the same from each relay to the destination; None or NaN where not measured. Shape (relays,).
+        policy: the scheme, targets and limits.
+        mean_sr: the long-term means of `sr`, which the LAURA3 schemes select by.
+        offset_db: added to the reliable thresholds for this frame, as an `OuterLoop` sets it.
+
+    >>> from laura_engine import from_db
+    >>> sr, rd = from_db([4, 6, 5, 1, 2]), from_db([20, 12, 18, 25, 9])
+    >>> decision = decide(2.0, sr, rd, Policy(num_cooperating=2))
+    >>> decision.tm, decision.cooperating_relays, round(decision.source_power, 4)
+    (5, [1, 2], 1.6286)
+    """
+    direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
+    if direct.ndim or first.ndim > 1:
+        raise InputError("Give one frame, or use decide_many.", "sd" if direct.ndim else "sr")
+    if second.ndim > 1 or second.size != first.size:
+        raise InputError(f"Give one value for each of the {first.size} relays in sr.", "rd")
+    return decide_links(np.concatenate((direct, first, second), axis=None), policy, mean_sr, offset_db)
+
+
+def decide_many(
+    sd: ArrayLike, sr: ArrayLike, rd: ArrayLike, policy: Policy, *, mean_sr: ArrayLike | None = None
+) -> Decisions:
+    """`decide` for many frames: `sd` has shape (frames,), and `sr` and `rd` (frames, relays).
+
+    `mean_sr` has shape (relays,) or (frames, relays).
+
+    >>> decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy()).tm.tolist()
+    [0, 6]
+    """
+    direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
+    if direct.ndim != 1:
+        raise InputError(f"Give shape (frames,), not {direct.shape}.", "sd")
+    if first.ndim != 2 or len(first) != len(direct):
+        raise InputError(f"Give shape ({len(direct)}, relays), not {first.shape}.", "sr")
+    if second.shape != first.shape:
+        raise InputError(f"Give the shape of sr, {first.shape}, not {second.shape}.", "rd")
+    return decide_rows(np.column_stack((direct, first, second)), policy, mean_sr)
+
+
+def decide_links(links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset_db: float) -> Decision:
+    """`decide` for one vector of sd, every sr, then every rd."""
+    try:
+        results, powers = solve(links[None], policy, mean_sr, offset_factor(offset_db))
+    except InputError as error:
+        raise InputError(error.message, *(error.field[1:] if error.field[0] == 0 else error.field)) from None
+    decision = name_result(policy, results.item(0), powers.tolist()[0], offset_db)
+    if not decision.tm and results["outage"][0] == Obstacle.UNKNOWN_RD:
+        raise _unmeasured(links, policy, mean_sr)
+    return decision
+
+
+def decide_rows(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> Decisions:
+    """`decide_many` for rows of sd, every sr, then every rd. An error's field starts with its frame."""
+    results, powers = solve(links, policy, mean_sr)
+    for frame in np.flatnonzero(results["outage"] == Obstacle.UNKNOWN_RD.value)[:1].tolist():
+        means = mean_sr_rows(policy, mean_sr, *powers.shape)
+        own_means = None if mean_sr is None else means[frame % len(means)]
+        raise _unmeasured(links[frame], policy, own_means).inside(frame)
+    return Decisions(policy, results, powers, 0.0)
+
+
+def solve(
+    links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float = 1.0
+) -> tuple[Records, Floats]:
+    """Run the solver on rows of links. Returns the `RESULT` records and the relays' powers."""
+    num_frames, num_relays = len(links), links.shape[1] // 2
+    plan = make_plan(policy, num_relays)
+    means = mean_sr_rows(policy, mean_sr, num_frames, num_relays)
+    results, powers = np.zeros(num_frames, RESULT), np.zeros((num_frames, num_relays))
+    fault = kernels().decide_frames(plan, np.ascontiguousarray(links), means, offset, True, results, powers)
+    if fault >= 0:
+        frame, column = divmod(fault, links.shape[1])
+        hop, relay = divmod(column - 1, num_relays or 1)
+        raise bad_snr(links[frame, column], frame, *((("sr", "rd")[hop], relay) if column else ("sd",)))
+    return results, powers
+
+
+def _unmeasured(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> InputError:
+    sr, rd = np.split(links[1:], 2)
+    missing = [relay for relay in probe(sr, policy, mean_sr=mean_sr).measure_relays if np.isnan(rd[relay])]
+    return InputError(
+        f"{policy.scheme} selects relays whose rd is not measured. Measure relays {missing}, "
+        "or use a LAURA1 scheme, which leaves them out.",
+        "rd",
+    )

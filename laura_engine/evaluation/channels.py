@@ -1,0 +1,93 @@
+"""Random fades, and what an imperfect controller knows of them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from laura_engine.errors import InputError, require_choice, require_number
+from laura_engine.units import Floats, from_db
+
+FadingModel = Literal["rayleigh", "rician", "nakagami"]
+K_FACTOR_DB = (-60.0, 60.0)
+NAKAGAMI_M = (0.5, 1000.0)
+ERROR_DB = (0.0, 30.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fading:
+    """How every link fades, independently of the others and from frame to frame.
+
+    `rician` needs `k_factor_db`, the power of the direct path over the scattered ones. `nakagami` needs `m`.
+    """
+
+    model: FadingModel = "rayleigh"
+    k_factor_db: float | None = None
+    m: float | None = None
+
+    def __post_init__(self) -> None:
+        require_choice(self.model, get_args(FadingModel), "model")
+        for name, owner, bounds in (("k_factor_db", "rician", K_FACTOR_DB), ("m", "nakagami", NAKAGAMI_M)):
+            if self.model == owner:
+                require_number(getattr(self, name), bounds, name)
+            elif getattr(self, name) is not None:
+                raise InputError(f"This belongs to {owner} fading. Set that model, or remove it.", name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CsiError:
+    """How the SNRs that a decision rests on differ from those that the frame meets.
+
+    Attributes:
+        correlation: of the scattered channel between measurement and transmission; 1 is up to date.
+        error_std_db: the standard deviation of a Gaussian error on each SNR in dB.
+        error_bound_db: the half-width of a uniform error on each SNR in dB.
+    """
+
+    correlation: float = 1.0
+    error_std_db: float = 0.0
+    error_bound_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_number(self.correlation, (0.0, 1.0), "correlation")
+        require_number(self.error_std_db, ERROR_DB, "error_std_db")
+        require_number(self.error_bound_db, ERROR_DB, "error_bound_db")
+
+
+def draw_fades(
+    rng: np.random.Generator, shape: tuple[int, int], fading: Fading, csi: CsiError | None
+) -> tuple[Floats, Floats]:
+    """Power gains of mean 1: the true ones, and the measured. The true ones do not depend on `csi`."""
+    correlation = csi.correlation if csi else 1.0
+    if fading.k_factor_db is None:
+        true, measured = _nakagami(rng, shape, fading.m or 1.0, correlation)
+    else:
+        true, measured = _rician(rng, shape, float(from_db(fading.k_factor_db)), correlation)
+    if csi and csi.error_std_db:
+        measured = measured * from_db(rng.normal(0.0, csi.error_std_db, shape))
+    if csi and csi.error_bound_db:
+        measured = measured * from_db(rng.uniform(-csi.error_bound_db, csi.error_bound_db, shape))
+    return true, measured
+
+
+def _nakagami(
+    rng: np.random.Generator, shape: tuple[int, int], m: float, rho: float
+) -> tuple[Floats, Floats]:
+    true = rng.standard_exponential(shape) if m == 1 else rng.gamma(m, 1 / m, shape)
+    if rho == 1:
+        return true, true
+    # The power of 2m Gaussians, each correlated with its later self, is noncentral chi-squared.
+    variance = (1 - rho**2) / (2 * m)
+    return true, variance * rng.noncentral_chisquare(2 * m, rho**2 * true / variance)
+
+
+def _rician(rng: np.random.Generator, shape: tuple[int, int], k: float, rho: float) -> tuple[Floats, Floats]:
+    def power(scatter: Floats) -> Floats:
+        return np.asarray(((math.sqrt(2 * k) + scatter[0]) ** 2 + scatter[1] ** 2) / (2 * (k + 1)))
+
+    scatter = rng.standard_normal((2, *shape))
+    true = power(scatter)
+    if rho == 1:
+        return true, true
+    return true, power(rho * scatter + math.sqrt(1 - rho**2) * rng.standard_normal((2, *shape)))

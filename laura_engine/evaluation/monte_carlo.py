@@ -1,0 +1,121 @@
+"""Monte Carlo sweeps, in seeded chunks with flat memory."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from laura_engine.evaluation.chunks import Chunk
+from laura_engine.evaluation.points import Point, StopReason, efficiencies
+from laura_engine.evaluation.run import Run
+from laura_engine.evaluation.statistics import mean_interval
+from laura_engine.evaluation.sweep import Sweep
+from laura_engine.evaluation.tally import Tally, empty_tally, summarise
+from laura_engine.plan import make_plan
+from laura_engine.solver.records import PLAN
+
+# A chunk's fades should fit the processor's cache, and a task should last some tens of milliseconds.
+_FADES_A_CHUNK = 200_000
+_POINTS_A_TASK = 16
+
+
+def simulate(sweep: Sweep, *, workers: int | None = None) -> list[Point]:
+    """Simulate every point of a sweep, by default on every core. The result depends on the seed alone.
+
+    >>> from laura_engine import Policy
+    >>> [point] = simulate(Sweep(policies=[Policy(num_cooperating=3)], mean_sd_db=[10], seed=1))
+    >>> round(point.spectral_efficiency, 1)
+    1.8
+    """
+    return MonteCarloRun(sweep).complete(workers)
+
+
+class MonteCarloRun(Run):
+    """Task `chunk * num_blocks + block` decides one chunk of frames at one block of points."""
+
+    def __init__(self, sweep: Sweep, saved: dict[str, Any] | None = None) -> None:
+        self.sweep = sweep
+        cases, num_relays = sweep.cases, sweep.num_relays
+        num_modes = max(len(policy.modes) for policy in sweep.policies)
+        self._plans = np.zeros(len(cases), PLAN)
+        self._means = np.array([case.means for case in cases])
+        self._truths = np.zeros((len(cases), 3, num_modes + 1))
+        for point, (policy, _, _) in enumerate(cases):
+            self._plans[point] = make_plan(policy, num_relays)[0]
+            truths = efficiencies(policy)[1:], *policy.thresholds
+            self._truths[point, :, 1 : len(policy.modes) + 1] = truths
+        self._plans["min_bound"] = sweep.relay_snr == "min_bound"
+
+        self._tally = empty_tally(len(cases), num_modes, num_relays, sweep.needs_powers)
+        self._chunk_frames = 2 ** min(int(math.log2(_FADES_A_CHUNK / (2 * num_relays + 1))), 14)
+        self._block_points = 1 if sweep.needs_powers else _POINTS_A_TASK
+        if saved:
+            self.position = saved["position"]
+            self._chunk_frames, self._block_points = saved["chunk_frames"], saved["block_points"]
+            for name, sums in self._tally.items():
+                sums[...] = saved["tally"][name]
+        self._num_blocks = math.ceil(len(cases) / self._block_points)
+        self.num_tasks = math.ceil(sweep.frames / self._chunk_frames) * self._num_blocks
+        self._stops: list[StopReason | None] = [None] * len(cases)
+        self._shares = np.zeros(len(cases))
+        for point in range(len(cases)):
+            self._review(point)
+
+    def task(self, index: int) -> Chunk | None:
+        chunk, block = divmod(index, self._num_blocks)
+        members = range(len(self._stops))[block * self._block_points :][: self._block_points]
+        points = [point for point in members if not self._stops[point]]
+        if not points:
+            return None
+        sweep = self.sweep
+        frames = min(self._chunk_frames, sweep.frames - chunk * self._chunk_frames)
+        rows = self._plans[points], self._means[points], self._truths[points]
+        return Chunk(sweep.seed, chunk, frames, sweep.fading, sweep.csi, sweep.needs_powers, points, *rows)
+
+    def absorb(self, outcome: tuple[list[int], Tally]) -> None:
+        points, tally = outcome
+        for row, point in enumerate(points):
+            if not self._stops[point]:  # Tasks run ahead, and may overshoot a point that has stopped since.
+                for name, sums in self._tally.items():
+                    sums[point] += tally[name][row]
+                self._review(point)
+
+    def _review(self, point: int) -> None:
+        """Work out whether a point stops, and how far it has come."""
+        counts = self._tally["modes"][point]
+        frames, target = counts.sum(), self.sweep.target_ci95_width
+        share = frames / self.sweep.frames
+        if frames >= self.sweep.frames:
+            self._stops[point] = "frames"
+        if frames and target:
+            values = efficiencies(self.sweep.cases[point].policy)
+            low, high = mean_interval(counts[: len(values)], values)
+            share = max(share, min((target / (high - low)) ** 2, 1.0))
+            if high - low <= target:
+                self._stops[point] = "precision"
+        self._shares[point] = max(share, self._shares[point])
+
+    @property
+    def finished(self) -> bool:
+        return all(self._stops)
+
+    @property
+    def progress(self) -> float:
+        return float(self._shares.mean())
+
+    def points(self) -> dict[int, Point]:
+        return {
+            point: summarise(
+                self.sweep, case, {name: sums[point] for name, sums in self._tally.items()}, stop
+            )
+            for point, (case, stop) in enumerate(zip(self.sweep.cases, self._stops, strict=True))
+            if self._tally["modes"][point].any()
+        }
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "position": self.position,
+            "chunk_frames": self._chunk_frames,
+            "block_points": self._block_points,
+            "tally": {name: sums.tolist() for name, sums in self._tally.items()},
+        }

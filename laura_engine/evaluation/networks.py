@@ -1,0 +1,86 @@
+"""Where the relays stand, and the mean gains that follow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from laura_engine.errors import InputError, require_choice, require_count, require_number
+from laura_engine.limits import MAX_RELAYS
+
+Layout = Literal["alternating", "one_sided"]
+GAIN_DB = (-120.0, 120.0)
+COORDINATE = (-100.0, 100.0)
+SPACING = (0.0, 10.0)
+PATH_LOSS_EXPONENT = (0.0, 8.0)
+
+
+def line_positions(
+    num_relays: int, relay_distance: float, layout: Layout, relay_spacing: float
+) -> list[tuple[float, float]]:
+    """Relays on a line across the direct link, the first one on it."""
+    steps = [i if layout == "one_sided" else (i + 1) // 2 * (1 if i % 2 else -1) for i in range(num_relays)]
+    return [(relay_distance, step * relay_spacing) for step in steps]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network:
+    """Each relay's mean SNRs, in dB above the direct link's.
+
+    >>> [round(gain, 1) for gain in Network.line(num_relays=2).rd_gain_db]
+    [40.0, 34.0]
+    """
+
+    sr_gain_db: Sequence[float]
+    rd_gain_db: Sequence[float]
+
+    def __post_init__(self) -> None:
+        if len(self.rd_gain_db) != self.num_relays:
+            raise InputError(f"Give one gain for each of the {self.num_relays} relays.", "rd_gain_db")
+        for name in ("sr_gain_db", "rd_gain_db"):
+            for index, gain in enumerate(getattr(self, name)):
+                require_number(gain, GAIN_DB, name, index)
+            object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
+
+    @property
+    def num_relays(self) -> int:
+        """How many relays listen."""
+        return len(self.sr_gain_db)
+
+    @classmethod
+    def at(cls, positions: Sequence[tuple[float, float]], *, path_loss_exponent: float = 4.0) -> "Network":
+        """Relays at (x, y), with the source at (0, 0) and the destination at (1, 0)."""
+        require_number(path_loss_exponent, PATH_LOSS_EXPONENT, "path_loss_exponent")
+        x, y = np.array(positions, dtype=np.float64).reshape(len(positions), 2).T
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gains = -10 * path_loss_exponent * np.log10([np.hypot(x, y), np.hypot(x - 1, y)])
+        for relay in np.flatnonzero(~(np.abs(gains) <= GAIN_DB[1]).all(axis=0)).tolist():
+            raise InputError(
+                f"Relay {relay}, at ({x[relay]:g}, {y[relay]:g}), has a gain beyond {GAIN_DB[1]:g} dB either "
+                "way. Move it off the source and the destination, or bring it nearer.",
+                *("positions", relay),
+            )
+        return cls(sr_gain_db=gains[0].tolist(), rd_gain_db=gains[1].tolist())
+
+    @classmethod
+    def line(
+        cls,
+        *,
+        num_relays: int = 5,
+        relay_distance: float = 0.9,
+        layout: Layout = "alternating",
+        relay_spacing: float = 0.1,
+        path_loss_exponent: float = 4.0,
+    ) -> "Network":
+        """Relays at x = `relay_distance`, on both sides of the direct link or one. The paper's by default."""
+        require_count(num_relays, (0, MAX_RELAYS), "num_relays")
+        require_number(relay_distance, COORDINATE, "relay_distance")
+        require_number(relay_spacing, SPACING, "relay_spacing")
+        require_number(path_loss_exponent, PATH_LOSS_EXPONENT, "path_loss_exponent")
+        require_choice(layout, get_args(Layout), "layout")
+        positions = line_positions(num_relays, relay_distance, layout, relay_spacing)
+        try:
+            return cls.at(positions, path_loss_exponent=path_loss_exponent)
+        except InputError as error:
+            raise InputError(error.message, "relay_distance") from None

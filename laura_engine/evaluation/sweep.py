@@ -1,0 +1,128 @@
+"""What a sweep is to compute."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from typing import Literal, NamedTuple, get_args
+
+from laura_engine.errors import InputError, require_choice, require_count, require_number
+from laura_engine.evaluation.channels import CsiError, Fading
+from laura_engine.evaluation.networks import Network
+from laura_engine.plan import make_plan
+from laura_engine.policy import Policy
+from laura_engine.schemes import SCHEMES, PowerRule
+from laura_engine.units import Floats, from_db
+
+RelaySnr = Literal["exact", "min_bound"]
+MAX_POINTS = 2000
+FRAMES = (1, 10**12)
+SEED = (0, 2**63 - 1)
+MEAN_SD_DB = (-100.0, 100.0)
+CI_WIDTH = (1e-7, 1e3)
+# Leaves 20 dB for a fade's peak below the highest SNR that the solver takes.
+MAX_MEAN_SNR_DB = 130.0
+
+
+def draw_seed() -> int:
+    """A fresh seed, small enough for JavaScript and MATLAB to hold exactly."""
+    return secrets.randbits(48)
+
+
+def check_size(num_points: int) -> None:
+    """Refuse a sweep with no points, or too many."""
+    if not 1 <= num_points <= MAX_POINTS:
+        raise InputError(f"The sweep has {num_points} points. Choose lists that make 1 to {MAX_POINTS}.")
+
+
+class Case(NamedTuple):
+    """One point to compute."""
+
+    policy: Policy
+    network: Network
+    mean_sd_db: float
+
+    @property
+    def means(self) -> Floats:
+        """The linear mean SNRs: sd, every sr, then every rd."""
+        gains = from_db([0.0, *self.network.sr_gain_db, *self.network.rd_gain_db])
+        return gains * from_db(self.mean_sd_db)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """Every combination of a policy, a network and a mean SNR, the last varying fastest.
+
+    Attributes:
+        policies: the schemes and settings to compare.
+        mean_sd_db: mean SNRs of the direct link.
+        networks: all with the same number of relays.
+        frames: frames a point; with `target_ci95_width`, the most.
+        seed: fixes the fades, which all points share.
+        fading: of every link.
+        csi: the measurement error, if violations are to be counted.
+        target_ci95_width: stop a point once its efficiency's interval is this narrow, in bit/s/Hz.
+        power_statistics: also average the powers, which is slower.
+        relay_snr: `min_bound` counts a relay as min(x, y), the paper's upper bound.
+    """
+
+    policies: Sequence[Policy]
+    mean_sd_db: Sequence[float]
+    networks: Sequence[Network] = field(default_factory=lambda: [Network.line()])
+    frames: int = 100_000
+    seed: int = field(default_factory=draw_seed)
+    fading: Fading = field(default_factory=Fading)
+    csi: CsiError | None = None
+    target_ci95_width: float | None = None
+    power_statistics: bool = False
+    relay_snr: RelaySnr = "exact"
+
+    def __post_init__(self) -> None:
+        check_size(len(self.policies) * len(self.networks) * len(self.mean_sd_db))
+        require_count(self.frames, FRAMES, "frames")
+        require_count(self.seed, SEED, "seed")
+        require_choice(self.relay_snr, get_args(RelaySnr), "relay_snr")
+        if self.target_ci95_width is not None:
+            require_number(self.target_ci95_width, CI_WIDTH, "target_ci95_width")
+        if any(network.num_relays != self.num_relays for network in self.networks):
+            raise InputError("Give networks with the same number of relays.", "networks")
+        for index, level in enumerate(self.mean_sd_db):
+            require_number(level, MEAN_SD_DB, "mean_sd_db", index)
+        gain = max(max((0.0, *network.sr_gain_db, *network.rd_gain_db)) for network in self.networks)
+        if max(self.mean_sd_db) + gain > MAX_MEAN_SNR_DB:
+            raise InputError(
+                f"A link's mean SNR would pass {MAX_MEAN_SNR_DB:g} dB. "
+                f"On this network, stay below {MAX_MEAN_SNR_DB - gain:.1f} dB.",
+                "mean_sd_db",
+            )
+        for policy in self.policies:
+            make_plan(policy, self.num_relays)
+        if self.relay_snr == "min_bound":
+            self._check_min_bound()
+
+    def _check_min_bound(self) -> None:
+        if any(SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE for policy in self.policies):
+            raise InputError(
+                "The min bound applies to relays at constant power. Use exact, or only -CPR and -CP schemes.",
+                "relay_snr",
+            )
+        if self.csi:
+            raise InputError(
+                "Violations are counted on the exact SNR. Use exact, or remove csi.", "relay_snr"
+            )
+
+    @property
+    def num_relays(self) -> int:
+        """How many relays each network has."""
+        return self.networks[0].num_relays
+
+    @property
+    def needs_powers(self) -> bool:
+        """Whether each frame's best split is needed, beyond its mode."""
+        return self.power_statistics or self.csi is not None
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """The points to compute, in order."""
+        return [Case(*case) for case in product(self.policies, self.networks, map(float, self.mean_sd_db))]

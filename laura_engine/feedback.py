@@ -1,0 +1,161 @@
+"""Reduced feedback: what to measure once `sr` is known, and deciding from SNRs measured at the destination.
+
+This follows table I of Khodakarami and Lahouti, arXiv:1208.6070.
+"""
+
+import math
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from laura_engine.errors import InputError
+from laura_engine.inputs import as_snrs, mean_sr_rows, offset_factor
+from laura_engine.limits import MAX_SOUNDED_SUBSETS
+from laura_engine.plan import make_plan, margin_factor
+from laura_engine.policy import Policy
+from laura_engine.results import Decision, name_result
+from laura_engine.schemes import SCHEMES, PowerRule, Selection
+from laura_engine.solver import kernels
+from laura_engine.solver.records import Obstacle, Record
+from laura_engine.units import Floats
+
+
+class Probe(NamedTuple):
+    """What to measure next: either `sd` and these relays' `rd`, or the soundings.
+
+    Attributes:
+        measure_relays: the relays whose `rd` the scheme needs.
+        subsets: the sets of relays to sound, each relay at power 1. None if the scheme adapts the relays'
+            powers, or has too many subsets to sound.
+        source_powers: for each mode, the power to sound it at, or None if no power is secure. None as a
+            whole if the scheme adapts the relays' powers, or `sr` was not given.
+    """
+
+    measure_relays: list[int]
+    subsets: list[list[int]] | None
+    source_powers: list[float | None] | None
+
+
+def probe(sr: ArrayLike | None, policy: Policy, *, mean_sr: ArrayLike | None = None) -> Probe:
+    """Which links to measure, from the linear SNRs between the source and the relays.
+
+    >>> probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2", num_cooperating=2)).measure_relays
+    [1, 2]
+    """
+    if sr is not None:
+        return _probe(as_snrs(sr, "sr"), policy, mean_sr)[0]
+    if mean_sr is None or SCHEMES[policy.scheme].selection == Selection.HIGHEST_SR:
+        raise InputError(
+            "Add sr, one value a relay. Only LAURA1 and LAURA3 schemes make do with mean_sr.", "sr"
+        )
+    return _probe(as_snrs(mean_sr, "mean_sr"), policy, mean_sr)[0]._replace(source_powers=None)
+
+
+def _probe(sr: Floats, policy: Policy, mean_sr: ArrayLike | None) -> tuple[Probe, float]:
+    """The probe, and the highest sr that an untrusted relay may have."""
+    if sr.ndim != 1:
+        raise InputError("Give one value a relay.", "sr")
+    plans = make_plan(policy, len(sr)).copy()
+    adaptive = plans["power_rule"][0] == PowerRule.ADAPTIVE
+    if adaptive:  # The selection rule alone matters here; the adaptive rule would also drop dead links.
+        plans["power_rule"] = PowerRule.CONSTANT_RELAYS
+    links = np.concatenate(([0.0], sr, np.ones_like(sr)))
+    selected, sources = np.zeros(len(sr), bool), np.zeros(len(policy.modes))
+    means = mean_sr_rows(policy, mean_sr, 1, len(sr))[0]
+    exposure = kernels().plan_soundings(plans, links, means, selected, sources)
+
+    size = int(plans["num_cooperating"][0])
+    relays = np.flatnonzero(selected).tolist() if size else []
+    if adaptive:
+        return Probe(relays, None, None), exposure
+    few = math.comb(len(relays), size) <= MAX_SOUNDED_SUBSETS
+    subsets = [list(subset) for subset in combinations(relays, size)] if few else None
+    return Probe(relays, subsets, [source or None for source in sources.tolist()]), exposure
+
+
+def decide_from_soundings(
+    sr: ArrayLike,
+    equivalent: ArrayLike,
+    policy: Policy,
+    *,
+    mean_sr: ArrayLike | None = None,
+    offset_db: float = 0.0,
+) -> Decision:
+    """`decide` from the SNRs that the destination measured in the soundings that `probe` asked for.
+
+    `equivalent` is linear, with shape (subsets, modes), and None or NaN where not sounded. With one subset,
+    (modes,) will do. The -CP schemes sound every mode at the same power, so (subsets,) will do for them.
+
+    >>> decide_from_soundings([0.2, 0.5], 4.0, Policy(scheme="LAURA2-CP", num_cooperating=1)).tm
+    3
+    """
+    _check_soundable(policy)
+    first_hops = as_snrs(sr, "sr")
+    (_, subsets, sources), exposure = _probe(first_hops, policy, mean_sr)
+    if subsets is None or sources is None:
+        raise InputError(
+            f"{policy.scheme} has more than {MAX_SOUNDED_SUBSETS} subsets to sound here. "
+            "Give sd and rd, or use a LAURA2 or LAURA3 scheme.",
+            "equivalent",
+        )
+    table = _sounding_table(equivalent, policy, len(subsets)) / margin_factor(policy.margin_db.equivalent)
+    snrs = np.fmax.reduce(table).tolist()
+    plan = make_plan(policy, len(first_hops))[0]
+    goals = (plan["reliable"][: len(snrs)] * offset_factor(offset_db)).tolist()
+    obstacles = [_obstacle(plan, *sounding) for sounding in zip(sources, snrs, goals, strict=True)]
+
+    tm = max((n for n, obstacle in enumerate(obstacles, 1) if not obstacle), default=0)
+    powers, source, snr = np.zeros(len(first_hops)), None, 0.0
+    if tm:
+        powers[subsets[np.nanargmax(table[:, tm - 1])]] = 1.0
+        source, snr = sources[tm - 1], snrs[tm - 1]
+    following = (obstacles[tm], snrs[tm] if sources[tm] else 0.0) if tm < len(snrs) else (Obstacle.NONE, 0.0)
+    result = (tm, source, snr, exposure, 1.0, min(obstacles), *following)
+    return name_result(policy, result, powers.tolist(), offset_db)
+
+
+def _obstacle(plan: Record, source: float | None, snr: float, goal: float) -> Obstacle:
+    """Soundings cannot show what more power would give, so security is named wherever it lowers the power."""
+    if source is None:
+        return Obstacle.WEAK_CHANNEL if snr < goal else Obstacle.SECURITY
+    if math.isnan(snr):
+        return Obstacle.NOT_SOUNDED
+    if snr >= goal:
+        return Obstacle.NONE
+    uncapped = min(plan["max_source"], plan["total_power"] - plan["num_cooperating"])
+    capped = plan["power_rule"] != PowerRule.CONSTANT and source < uncapped
+    return Obstacle.SECURITY if capped else Obstacle.WEAK_CHANNEL
+
+
+def _check_soundable(policy: Policy) -> None:
+    rule = SCHEMES[policy.scheme].power_rule
+    if rule == PowerRule.ADAPTIVE:
+        raise InputError(
+            f"{policy.scheme} splits power among the relays, which takes each link's SNR. "
+            "Give sd and rd, or use a -CPR or -CP scheme.",
+            "equivalent",
+        )
+    if rule == PowerRule.CONSTANT_RELAYS and policy.objective == "min_power":
+        raise InputError(
+            "A sounding tells the SNR at one source power only, so it cannot show the least. "
+            "Give sd and rd, or use max_snr.",
+            "objective",
+        )
+    if max(policy.margin_db.sd, policy.margin_db.rd) > policy.margin_db.equivalent:
+        raise InputError(
+            "Soundings hold no sd or rd to apply a margin to. Give the margin as margin_db.equivalent.",
+            "margin_db",
+        )
+
+
+def _sounding_table(equivalent: ArrayLike, policy: Policy, num_subsets: int) -> Floats:
+    snrs, shape = as_snrs(equivalent, "equivalent", gaps=True), (num_subsets, len(policy.modes))
+    if snrs.shape == shape or (num_subsets == 1 and snrs.shape == shape[1:]):
+        return snrs.reshape(shape)
+    one_power = SCHEMES[policy.scheme].power_rule == PowerRule.CONSTANT or shape[1] == 1
+    if one_power and snrs.shape in ((num_subsets,), (num_subsets, 1)):
+        return np.broadcast_to(snrs.reshape(num_subsets, 1), shape)
+    lists = f"{num_subsets} lists, one for each subset that the probe names, of " if num_subsets > 1 else ""
+    raise InputError(f"Give {lists}{shape[1]} values, one a mode, with null where not sounded.", "equivalent")

@@ -1,0 +1,57 @@
+"""Checks on the SNRs and offsets that callers pass in."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from laura_engine.errors import InputError, require_number
+from laura_engine.limits import OFFSET_DB, SNR_LINEAR
+from laura_engine.policy import Policy
+from laura_engine.schemes import SCHEMES, Selection
+from laura_engine.units import Floats
+
+_UNUSED = np.zeros((1, 0))
+
+
+def as_floats(values: ArrayLike, field: str) -> Floats:
+    """A new contiguous array, with NaN for None."""
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("Give numbers, in rows of equal length.", field) from None
+
+
+def bad_snr(value: float, *field: str | int) -> InputError:
+    """The error for an SNR that is out of range."""
+    return InputError(f"Give a linear SNR from 0 to {SNR_LINEAR[1]:g}, not {value:g}.", *field)
+
+
+def as_snrs(values: ArrayLike, field: str, *, gaps: bool = False) -> Floats:
+    """Linear SNRs, at least one-dimensional and all in range. `gaps` allows NaN, for not measured."""
+    snrs = np.atleast_1d(as_floats(values, field))
+    bad = ~((snrs >= 0) & (snrs <= SNR_LINEAR[1]) | (np.isnan(snrs) & gaps))
+    if bad.any():
+        raise bad_snr(snrs[bad][0], field, *np.argwhere(bad)[0].tolist())
+    return snrs
+
+
+def mean_sr_rows(policy: Policy, mean_sr: ArrayLike | None, num_frames: int, num_relays: int) -> Floats:
+    """`mean_sr` as the kernels take it: one row, or one a frame."""
+    if mean_sr is None:
+        if num_relays and SCHEMES[policy.scheme].selection == Selection.HIGHEST_MEAN_SR:
+            raise InputError(
+                f"{policy.scheme} selects relays by their mean SNR. Add mean_sr, one value a relay.",
+                "mean_sr",
+            )
+        return _UNUSED
+    rows = np.atleast_2d(as_snrs(mean_sr, "mean_sr"))
+    if rows.shape not in ((1, num_relays), (num_frames, num_relays)):
+        raise InputError(f"Give one value for each of the {num_relays} relays in sr.", "mean_sr")
+    return rows
+
+
+def offset_factor(offset_db: float) -> float:
+    """A reliability offset as a linear factor."""
+    if not offset_db:
+        return 1.0
+    require_number(offset_db, OFFSET_DB, "offset_db")
+    return float(10 ** (offset_db / 10))

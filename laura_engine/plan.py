@@ -1,0 +1,83 @@
+"""A policy, checked against a number of relays and laid out for the kernels."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from laura_engine.errors import InputError
+from laura_engine.limits import GUARD, MAX_RELAYS
+from laura_engine.policy import Policy
+from laura_engine.schemes import SCHEMES, PowerRule
+from laura_engine.solver.records import PLAN, Records
+from laura_engine.units import Floats, from_db
+
+
+def margin_factor(margin_db: float) -> float:
+    """A margin as a linear factor, rounded up."""
+    return float(from_db(margin_db)) * (1 + GUARD) if margin_db else 1.0
+
+
+@lru_cache(maxsize=128)
+def make_plan(policy: Policy, num_relays: int) -> Records:
+    """One `PLAN` record, shape (1,). It is shared, so copy it before changing it."""
+    if num_relays > MAX_RELAYS:
+        raise InputError(f"Give at most {MAX_RELAYS} relays, not {num_relays}.", "sr")
+    size = num_relays if policy.num_cooperating is None else policy.num_cooperating
+    if size > num_relays:
+        raise InputError(f"There are {num_relays} relays, so give at most {num_relays}.", "num_cooperating")
+    for index, relay in enumerate(policy.trusted_relays):
+        if relay >= num_relays:
+            raise InputError(
+                f"There is no relay {relay}: give positions below {num_relays}, counting from 0.",
+                *("trusted_relays", index),
+            )
+
+    scheme, num_modes = SCHEMES[policy.scheme], len(policy.modes)
+    plans = np.zeros(1, PLAN)
+    plan = plans[0]
+    plan["selection"], plan["power_rule"] = scheme.selection, scheme.power_rule
+    plan["num_relays"], plan["num_cooperating"], plan["num_modes"] = num_relays, size, num_modes
+    plan["least_power"] = policy.objective == "min_power"
+    plan["max_steps"] = policy.max_search_steps
+    plan["total_power"] = policy.total_power or num_relays + 1
+    plan["max_source"] = policy.max_source_power or math.inf
+    plan["max_relay"][:num_relays] = _relay_limits(policy, num_relays)
+    for link in ("sd", "sr", "rd"):
+        plan[f"discount_{link}"] = 1 / margin_factor(getattr(policy.margin_db, link))
+    plan["suspicion"][:num_relays] = margin_factor(policy.margin_db.sr)
+    plan["suspicion"][list(policy.trusted_relays)] = 0.0
+    plan["secure"][:num_modes] = policy.thresholds.secure if policy.enforce_security else math.inf
+    plan["reliable"][:num_modes] = from_db(policy.reliability_offset_db) * np.array(
+        policy.thresholds.reliable
+    )
+    if scheme.power_rule != PowerRule.ADAPTIVE:
+        _check_constant_powers(scheme.name, plan)
+    return plans
+
+
+def _relay_limits(policy: Policy, num_relays: int) -> Floats:
+    limits = np.asarray(math.inf if policy.max_relay_power is None else policy.max_relay_power, np.float64)
+    if limits.ndim and limits.size != num_relays:
+        raise InputError(
+            f"Give one number for all relays, or a list of {num_relays}, not of {limits.size}.",
+            "max_relay_power",
+        )
+    return limits
+
+
+def _check_constant_powers(name: str, plan: np.void) -> None:
+    size, total = int(plan["num_cooperating"]), float(plan["total_power"])
+    constant_source = plan["power_rule"] == PowerRule.CONSTANT
+    if total < size + 1 if constant_source else total <= size:
+        needed = f"at least {size + 1}" if constant_source else f"more than {size}"
+        raise InputError(
+            f"{name} gives power 1 to each of {size} cooperating relays, and the source needs its share. "
+            f"Give a total of {needed}, or lower num_cooperating.",
+            "total_power",
+        )
+    remedy = "Give a limit of at least 1, or use a scheme that adapts that power."
+    if constant_source and plan["max_source"] < 1:
+        raise InputError(f"{name} runs the source at power 1. {remedy}", "max_source_power")
+    if size and (plan["max_relay"][: plan["num_relays"]] < 1).any():
+        raise InputError(f"{name} runs its relays at power 1. {remedy}", "max_relay_power")

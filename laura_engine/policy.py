@@ -1,0 +1,105 @@
+"""Everything about a decision except the frame's SNRs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Literal, get_args
+
+from laura_engine import limits
+from laura_engine.errors import require_choice, require_count, require_number
+from laura_engine.modes import (
+    BER_TARGET_DESTINATION,
+    BER_TARGET_RELAY,
+    BUILT_IN_MODES,
+    Mode,
+    Thresholds,
+    thresholds,
+)
+from laura_engine.schemes import find_scheme
+
+Objective = Literal["max_snr", "min_power"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Margins:
+    """How far, in dB, each true SNR may lie from its measurement without breaking a constraint."""
+
+    sd: float = 0.0
+    sr: float = 0.0
+    rd: float = 0.0
+    equivalent: float = 0.0
+
+    def __post_init__(self) -> None:
+        for link in fields(self):
+            require_number(getattr(self, link.name), limits.MARGIN_DB, "margin_db", link.name)
+
+
+# Compared and hashed by identity, which keeps the lookup of a policy's solver plan off the hot path.
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Policy:
+    """The scheme, targets and radio limits that decisions obey. Build it once and reuse it.
+
+    Powers are multiples of the nominal power at which the SNRs were measured. Relays count from 0.
+
+    Attributes:
+        scheme: LAURA1, LAURA2 or LAURA3, plain or with -CPR or -CP.
+        num_cooperating: how many relays may forward; None for all.
+        total_power: the budget of source and relays together; None for the number of relays plus 1.
+        ber_target_relay: no untrusted relay's BER may fall below this.
+        ber_target_destination: the destination's BER may not exceed this.
+        enforce_security: False gives the insecure baseline.
+        max_source_power: the source amplifier's limit.
+        max_relay_power: one limit for every relay, or one a relay.
+        trusted_relays: relays that may decode, and so do not bound the source's power.
+        objective: within the fastest mode, the highest SNR or the least total power.
+        margin_db: the measurement error to withstand.
+        reliability_offset_db: added to every reliable threshold, and to no secure one.
+        modes: the mode table, from slowest to fastest.
+        max_search_steps: the search's budget for one frame.
+        thresholds: each mode's linear secure and reliable SNR, derived from the above.
+
+    >>> policy = Policy(scheme="laura2_cpr", num_cooperating=2)
+    >>> policy.scheme, round(policy.thresholds.reliable[-1], 3)
+    ('LAURA2-CPR', 24.777)
+    """
+
+    scheme: str = "LAURA1"
+    num_cooperating: int | None = None
+    total_power: float | None = None
+    ber_target_relay: float = BER_TARGET_RELAY
+    ber_target_destination: float = BER_TARGET_DESTINATION
+    enforce_security: bool = True
+    max_source_power: float | None = None
+    max_relay_power: float | Sequence[float] | None = None
+    trusted_relays: Sequence[int] = ()
+    objective: Objective = "max_snr"
+    margin_db: Margins = field(default_factory=Margins)
+    reliability_offset_db: float = 0.0
+    modes: Sequence[Mode] = field(default=BUILT_IN_MODES, repr=False)
+    max_search_steps: int = limits.MAX_SEARCH_STEPS
+    thresholds: Thresholds = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        modes = tuple(self.modes)
+        targets = self.ber_target_relay, self.ber_target_destination
+        object.__setattr__(self, "scheme", find_scheme(self.scheme).name)
+        object.__setattr__(self, "trusted_relays", tuple(self.trusted_relays))
+        object.__setattr__(self, "modes", modes)
+        object.__setattr__(self, "thresholds", thresholds(modes, *targets, self.enforce_security))
+
+        if self.num_cooperating is not None:
+            require_count(self.num_cooperating, (0, limits.MAX_RELAYS), "num_cooperating")
+        for name in ("total_power", "max_source_power"):
+            if getattr(self, name) is not None:
+                require_number(getattr(self, name), limits.POWER, name)
+        if isinstance(self.max_relay_power, Real | float | int):
+            require_number(self.max_relay_power, limits.RELAY_POWER, "max_relay_power")
+        elif self.max_relay_power is not None:
+            object.__setattr__(self, "max_relay_power", tuple(self.max_relay_power))
+            for index, limit in enumerate(self.max_relay_power):
+                require_number(limit, limits.RELAY_POWER, "max_relay_power", index)
+        for index, relay in enumerate(self.trusted_relays):
+            require_count(relay, (0, limits.MAX_RELAYS - 1), "trusted_relays", index)
+        require_choice(self.objective, get_args(Objective), "objective")
+        require_number(self.reliability_offset_db, limits.OFFSET_DB, "reliability_offset_db")
+        require_count(self.max_search_steps, (1, limits.MAX_SEARCH_STEPS), "max_search_steps")

@@ -1,0 +1,162 @@
+"""Decisions, as callers see them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from laura_engine.modes import Mode
+from laura_engine.policy import Policy
+from laura_engine.solver.records import Obstacle, Records
+from laura_engine.units import Floats, to_db
+
+Reason = Literal["security", "weak_channel", "search_limit", "not_sounded"]
+_REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle]
+
+
+class NextMode(NamedTuple):
+    """The mode above the chosen one, and why it was out of reach.
+
+    Attributes:
+        tm: its number.
+        blocked_by: `security` if it would be reliable but for the relays, else `weak_channel`.
+        shortfall_db: how far the best secure split stays below its threshold; None if no split is secure.
+    """
+
+    tm: int
+    blocked_by: Reason
+    shortfall_db: float | None
+
+
+@dataclass(slots=True)
+class Decision:
+    """What to send in one frame. With margins, each SNR, margin and BER is the worst case within them.
+
+    Attributes:
+        tm: the mode's number, from 1; 0 in outage.
+        mode: that mode; None in outage.
+        outage_reason: None unless in outage.
+        source_power: a multiple of the nominal power.
+        relay_powers: one a relay, 0 for those that stay silent.
+        equivalent_snr_db: the SNR at the destination after combining.
+        reliability_margin_db: how far that lies above the mode's reliable threshold, without any offset.
+        security_margin_db: how far the best-placed untrusted relay lies below the secure threshold.
+        ber_destination: predicted, where the mode can tell.
+        ber_relay: predicted at the best-placed untrusted relay, where the mode can tell.
+        next_mode: None at the top mode.
+        optimality_gap_db: 0 unless the search ran out of steps; then the most SNR that it may have missed.
+    """
+
+    tm: int
+    mode: Mode | None
+    outage_reason: Reason | None
+    source_power: float
+    relay_powers: list[float]
+    next_mode: NextMode | None
+    optimality_gap_db: float
+    equivalent_snr_db: float | None = None
+    reliability_margin_db: float | None = None
+    security_margin_db: float | None = None
+    ber_destination: float | None = None
+    ber_relay: float | None = None
+
+    @property
+    def outage(self) -> bool:
+        """Whether nothing may be sent."""
+        return self.tm == 0
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the search proved that no better decision exists. A decision is safe either way."""
+        return self.optimality_gap_db == 0
+
+    @property
+    def spectral_efficiency(self) -> float:
+        """Half the mode's rate, in bit/s/Hz, since relaying takes two time slots."""
+        return self.mode.rate / 2 if self.mode else 0.0
+
+    @property
+    def cooperating_relays(self) -> list[int]:
+        """The positions of the relays with power above 0, ascending."""
+        return [index for index, power in enumerate(self.relay_powers) if power]
+
+    @property
+    def total_power(self) -> float:
+        """The power of the source and all relays."""
+        return sum(self.relay_powers, self.source_power)
+
+
+def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offset_db: float) -> Decision:
+    """Turn the fields of a `RESULT` record into a decision."""
+    tm, source, snr, exposure, gap, outage, next_obstacle, next_snr = result
+    secure, reliable = policy.thresholds
+    next_mode = None
+    if next_obstacle:
+        shortfall = to_db(reliable[tm] / next_snr) if next_snr else None
+        if shortfall is not None:
+            shortfall += policy.reliability_offset_db + offset_db
+        next_mode = NextMode(tm + 1, _REASONS[next_obstacle], shortfall)
+    gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
+    if not tm:
+        return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db)
+
+    mode, overheard = policy.modes[tm - 1], source * exposure
+    return Decision(
+        *(tm, mode, None, source, powers, next_mode, gap_db),
+        to_db(snr),
+        to_db(snr / reliable[tm - 1]),
+        to_db(secure[tm - 1] / overheard) if overheard else None,
+        mode.performance.highest_ber(snr),
+        mode.performance.lowest_ber(overheard) if overheard else None,
+    )
+
+
+class Decisions:
+    """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`."""
+
+    def __init__(self, policy: Policy, results: Records, powers: Floats, offset_db: float) -> None:
+        self._policy, self._results, self._powers, self._offset_db = policy, results, powers, offset_db
+
+    @property
+    def tm(self) -> NDArray[np.int64]:
+        """Mode numbers, 0 for outage. Shape (frames,)."""
+        return self._results["tm"]
+
+    @property
+    def spectral_efficiency(self) -> Floats:
+        """In bit/s/Hz. Shape (frames,)."""
+        return np.array([0.0, *(mode.rate / 2 for mode in self._policy.modes)])[self.tm]
+
+    @property
+    def source_power(self) -> Floats:
+        """Shape (frames,)."""
+        return self._results["source"]
+
+    @property
+    def relay_powers(self) -> Floats:
+        """Shape (frames, relays)."""
+        return self._powers
+
+    @property
+    def equivalent_snr(self) -> Floats:
+        """Linear, and 0 in outage. Shape (frames,)."""
+        return self._results["snr"]
+
+    @property
+    def optimal(self) -> NDArray[np.bool_]:
+        """False where the search ran out of steps. Shape (frames,)."""
+        return np.asarray(self._results["gap"] == 1)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __getitem__(self, frame: int) -> Decision:
+        result, powers = self._results[frame].item(), self._powers[frame].tolist()
+        return name_result(self._policy, result, powers, self._offset_db)
+
+    def __iter__(self) -> Iterator[Decision]:
+        for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
+            yield name_result(self._policy, result, powers, self._offset_db)

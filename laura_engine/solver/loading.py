@@ -1,0 +1,64 @@
+"""From a frame's measured SNRs to the relays that its scheme may use."""
+
+import math
+
+from laura_engine.limits import GUARD
+from laura_engine.schemes import PowerRule, Selection
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.records import Record, Records
+from laura_engine.units import Floats
+
+# A weaker link cannot move any threshold, and would underflow in the water-filling.
+DEAD_LINK = 1e-40
+
+
+@kernel
+def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean_sr: Floats) -> int:
+    """Fill `frame` and the first few `relays` from `links`, which holds sd, every sr, then every rd.
+
+    Returns how many relays are candidates, with the highest ranked of them chosen; or -1 if the scheme
+    selects a relay whose rd is NaN.
+    """
+    n = plan.num_relays
+    any_subset = plan.selection == Selection.BEST_SUBSET
+    adaptive = plan.power_rule == PowerRule.ADAPTIVE
+    exposure = 0.0
+    for i in range(n):
+        sr, rd = links[1 + i], links[1 + n + i]
+        exposure = max(exposure, sr * plan.suspicion[i])
+        key = mean_sr[i] if plan.selection == Selection.HIGHEST_MEAN_SR else sr
+        if any_subset and not _usable(adaptive, sr, rd, plan.max_relay[i]):
+            key = -1.0
+        # Ranking by counting needs no branch, which beats sorting a few. Ties go to the earlier relay.
+        rank = i
+        for j in range(i):
+            overtakes = key > relays[j].score
+            relays[j].rank += overtakes
+            rank -= overtakes
+        relays[i].score, relays[i].rank = key, rank
+
+    count, size, strength = 0, 0, 0.0
+    for i in range(n):
+        sr, rd = links[1 + i], links[1 + n + i]
+        chosen = relays[i].rank < plan.num_cooperating
+        if not any_subset and math.isnan(rd) and chosen:
+            return -1
+        if (any_subset or chosen) and _usable(adaptive, sr, rd, plan.max_relay[i]):
+            relay = relays[count]
+            relay.index, relay.limit, relay.group, relay.chosen = i, plan.max_relay[i], 0, chosen
+            relay.sr, relay.rd = sr * plan.discount_sr, rd * plan.discount_rd
+            count, size, strength = count + 1, size + chosen, strength + relay.sr * chosen
+
+    frame.sd = links[0] * plan.discount_sd
+    frame.exposure, frame.headroom = exposure, (1.0 - GUARD) / abs(exposure)
+    frame.slope = frame.sd + strength  # A relay adds less than it hears.
+    frame.budget = plan.total_power if adaptive else plan.total_power - size
+    frame.size, frame.quota[0], frame.num_groups = size, size, 1
+    frame.steps, frame.gap = plan.max_steps, 1.0
+    return count
+
+
+@kernel
+def _usable(adaptive: bool, sr: float, rd: float, limit: float) -> bool:
+    """Constant-power schemes switch on a selected relay even if it is of no use."""
+    return (sr > DEAD_LINK and rd > DEAD_LINK and limit > 0.0) if adaptive else not math.isnan(rd)

@@ -1,0 +1,104 @@
+"""Upper bounds on snr_eq, from putting a price on power.
+
+A relay that pays `cost` for each unit of y = p * rd makes at most this profit:
+
+    max over y of  x y / (x + y + 1) - cost * y  =  max(sqrt(x) - sqrt(cost (x + 1)), 0) ^ 2
+
+The best profits, the direct link and the price of the relays' budget add up to a bound that holds for every
+subset and split, at any price. The profit is convex in x, so the bound is convex in the source power: over
+a range of source powers, it peaks at one of the ends.
+"""
+
+import math
+
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.groups import choose_best
+from laura_engine.solver.records import Record, Records
+from laura_engine.solver.splits import offer_powers, spare_power, water_fill
+
+# A relative difference in snr_eq below this is no improvement.
+TOLERANCE = 1e-10
+# Any price gives a valid bound. One that has not settled by then only leads to more branching.
+PRICE_ROUNDS = 8
+
+
+@kernel
+def upper_bound(frame: Record, relays: Records, source: float, price: float) -> tuple[float, bool]:
+    """The bound at a source power, for the costs last set, and whether it chose other relays than before."""
+    for relay in relays:
+        x = source * relay.sr
+        relay.score = max(math.sqrt(x) - math.sqrt(relay.cost * (x + 1.0)), 0.0) ** 2 + relay.rebate
+    changed = choose_best(frame, relays)
+    bound = source * frame.sd + price * spare_power(frame, source)
+    for relay in relays:
+        bound += relay.score * relay.chosen
+    return bound, changed
+
+
+@kernel
+def bound_rises(frame: Record, relays: Records, source: float, price: float) -> bool:
+    """Whether the bound just computed grows with the source power. Where it is tight, so does snr_eq."""
+    slope = frame.sd - price
+    for relay in relays:
+        if relay.chosen and relay.score > relay.rebate:
+            x = source * relay.sr
+            ratio = math.sqrt(relay.cost * (x + 1.0) / x)
+            slope += relay.sr * (1.0 - ratio) * (1.0 - relay.cost / ratio if ratio else 1.0)
+    return bool(slope > 0.0)
+
+
+@kernel
+def _set_costs(relays: Records, source: float, price: float) -> None:
+    """Price each relay's power. One that would exceed its limit pays more, and is refunded up to the limit."""
+    for relay in relays:
+        relay.cost, relay.rebate = price / relay.rd, 0.0
+        if relay.limit < math.inf:
+            x = source * relay.sr
+            at_limit = x * (x + 1.0) / (x + relay.limit * relay.rd + 1.0) ** 2
+            if at_limit > relay.cost:
+                relay.cost, relay.rebate = at_limit, (at_limit - relay.cost) * relay.rd * relay.limit
+
+
+@kernel
+def set_demands(relays: Records, source: float) -> float:
+    """Work out the power that each relay buys at its cost. Returns the chosen relays' total."""
+    total = 0.0
+    for relay in relays:
+        x = source * relay.sr
+        relay.demand = min(max(math.sqrt(x * (x + 1.0) / relay.cost) - x - 1.0, 0.0) / relay.rd, 1e100)
+        total += relay.demand * relay.chosen
+    return total
+
+
+@kernel
+def settle_price(frame: Record, relays: Records, source: float, enough: float) -> tuple[float, float, float]:
+    """Seek the price with the lowest bound at one source power, offering each subset met on the way.
+
+    Returns the price, its bound, and the best snr_eq offered. Returns at once when that is `enough`.
+    """
+    frame.entered = frame.left = -1
+    price = water_fill(frame, relays, source)
+    found = offer_powers(frame, relays, source)
+    # The bound is convex in the price. These are its tangents on either side of the minimum.
+    cheap, cheap_bound, cheap_slope = 0.0, 0.0, 0.0
+    dear, dear_bound, dear_slope = math.inf, 0.0, 0.0
+    bound, rounds = math.inf, 0
+    while found < enough:
+        _set_costs(relays, source, price)
+        bound, changed = upper_bound(frame, relays, source, price)
+        rounds += 1
+        if bound <= found * (1.0 + TOLERANCE) or rounds == PRICE_ROUNDS or (rounds == 1 and not changed):
+            break
+        slope = spare_power(frame, source) - set_demands(relays, source)
+        if slope < 0.0:
+            cheap, cheap_bound, cheap_slope = price, bound, slope
+        else:
+            dear, dear_bound, dear_slope = price, bound, slope
+
+        proposal = water_fill(frame, relays, source)
+        found = max(found, offer_powers(frame, relays, source))
+        if not cheap < proposal < dear and cheap_slope < 0.0 and dear < math.inf:
+            rise = dear_bound - cheap_bound - dear_slope * (dear - cheap)
+            proposal = min(max(cheap + rise / (cheap_slope - dear_slope), cheap), dear)
+        price = proposal
+    return price, bound, found

@@ -1,0 +1,107 @@
+"""Power splits for a given source power and set of relays."""
+
+import math
+
+from laura_engine.limits import GUARD
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.records import Record, Records
+
+
+@kernel
+def relayed_snr(x: float, y: float) -> float:
+    """What a relay adds at the destination, from the SNRs of its two hops."""
+    return x * y / (x + y + 1.0)
+
+
+@kernel
+def spare_power(frame: Record, source: float) -> float:
+    """What the source leaves for the relays; a hair below 0 if it takes everything."""
+    return float(frame.budget * (1.0 - GUARD) - source)
+
+
+@kernel
+def offer(frame: Record, relays: Records, source: float, relayed: float) -> float:
+    """Keep the split being tried if it is the best so far. Returns its snr_eq."""
+    snr: float = source * frame.sd + relayed * (1.0 - GUARD)
+    if snr > frame.snr:
+        frame.snr, frame.source = snr, source
+        for relay in relays:
+            relay.best_power = relay.power
+    return snr
+
+
+@kernel
+def offer_powers(frame: Record, relays: Records, source: float) -> float:
+    """Offer the relays' trial powers."""
+    relayed = 0.0
+    for relay in relays:
+        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd)
+    return offer(frame, relays, source, relayed)
+
+
+@kernel
+def offer_even_split(frame: Record, relays: Records, source: float) -> float:
+    """Offer equal shares for the chosen relays: seldom the best split, but often good enough."""
+    share = max(spare_power(frame, source), 0.0) / max(frame.size, 1)
+    for relay in relays:
+        relay.power = min(share, relay.limit) * relay.chosen
+    return offer_powers(frame, relays, source)
+
+
+@kernel
+def water_fill(frame: Record, relays: Records, source: float) -> float:
+    """Give the chosen relays their optimal powers. Returns the price: the SNR that more power would add."""
+    for relay in relays:
+        relay.power, relay.full = 0.0, False
+        if relay.chosen:
+            x = source * relay.sr
+            relay.bottom = math.sqrt((x + 1.0) / (x * relay.rd))
+            relay.width = x * relay.bottom
+
+    spare = max(spare_power(frame, source), 0.0)
+    while True:
+        level = _pour(relays, spare)
+        # Holding a relay at its limit only raises the level for the rest, so it stays there.
+        overflowed = False
+        for relay in relays:
+            if relay.filling and relay.power > relay.limit:
+                relay.power, relay.full, overflowed = relay.limit, True, True
+                spare = max(spare - relay.limit, 0.0)
+        if not overflowed:
+            return 1.0 / (level * level)
+
+
+@kernel
+def _pour(relays: Records, spare: float) -> float:
+    """Share `spare` among the chosen relays that are not full, ignoring limits. Returns the water level."""
+    for relay in relays:
+        relay.filling = relay.chosen and not relay.full
+    while True:
+        width = volume = highest = 0.0
+        for relay in relays:
+            if relay.filling:
+                width += relay.width
+                volume += relay.width * relay.bottom
+                highest = max(highest, relay.bottom)
+        if width == 0.0:
+            return math.inf
+        level = (spare + volume) / width
+
+        # Filling to the highest bottom first, and sharing the rest by width, avoids `level - bottom`,
+        # which cancels to nothing for a very weak rd.
+        used = 0.0
+        for relay in relays:
+            if relay.filling:
+                relay.power = relay.width * (highest - relay.bottom)
+                used += relay.power
+        if used <= spare:
+            rise = (spare - used) / width
+            for relay in relays:
+                if relay.filling:
+                    relay.power += relay.width * rise
+            return level
+
+        dry = min(highest, level * (1.0 + GUARD))
+        for relay in relays:
+            if relay.filling and relay.bottom >= dry:
+                relay.power, relay.filling = 0.0, False

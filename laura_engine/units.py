@@ -1,0 +1,24 @@
+"""Decibels."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def from_db(decibels: ArrayLike) -> Floats:
+    """Linear ratios from dB. None, for a link that was not measured, becomes NaN.
+
+    >>> from_db([0, 10, 20]).tolist()
+    [1.0, 10.0, 100.0]
+    """
+    linear: Floats = np.power(10.0, np.asarray(decibels, dtype=np.float64) / 10.0)
+    return linear
+
+
+def to_db(ratio: float) -> float | None:
+    """One ratio in dB, or None if it has no finite value there."""
+    return 10.0 * math.log10(ratio) if 0.0 < ratio < math.inf else None
