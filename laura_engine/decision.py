@@ -91,9 +91,7 @@ def decide_rows(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> Dec
     return Decisions(policy, results, powers, 0.0)
 
 
-def solve(
-    links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float = 1.0
-) -> tuple[Records, Floats]:
+def solve(links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float = 1.0) -> tuple[Records, Floats]:
     """Run the solver on rows of links. Returns the `RESULT` records and the relays' powers."""
     num_frames, num_relays = len(links), links.shape[1] // 2
     plan = make_plan(policy, num_relays)

@@ -47,9 +47,7 @@ def probe(sr: ArrayLike | None, policy: Policy, *, mean_sr: ArrayLike | None = N
     if sr is not None:
         return _probe(as_snrs(sr, "sr"), policy, mean_sr)[0]
     if mean_sr is None or SCHEMES[policy.scheme].selection == Selection.HIGHEST_SR:
-        raise InputError(
-            "Add sr, one value a relay. Only LAURA1 and LAURA3 schemes make do with mean_sr.", "sr"
-        )
+        raise InputError("Add sr, one value a relay. Only LAURA1 and LAURA3 schemes make do with mean_sr.", "sr")
     return _probe(as_snrs(mean_sr, "mean_sr"), policy, mean_sr)[0]._replace(source_powers=None)
 
 

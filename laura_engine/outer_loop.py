@@ -45,15 +45,11 @@ class OuterLoop:
         down = self.step_db * self.target_fer / (1 - self.target_fer)
         # Past the ends of the table the offset changes nothing, and would only wind up. Under min_power
         # it sets the power in every mode, so there the loop has no such ends.
-        sets_power = (
-            policy.objective == "min_power" and SCHEMES[policy.scheme].power_rule != PowerRule.CONSTANT
-        )
+        sets_power = policy.objective == "min_power" and SCHEMES[policy.scheme].power_rule != PowerRule.CONSTANT
         if tm == 0:  # Outage brings no feedback, so an offset that caused it would otherwise stay for good.
             change = -min(OUTAGE_LEAK * down, max(self.offset_db, 0.0))
         elif ack is None or (not sets_power and tm == (len(policy.modes) if ack else 1)):
             change = 0.0
         else:
             change = -down if ack else self.step_db
-        return replace(
-            self, offset_db=min(max(self.offset_db + change, self.min_offset_db), self.max_offset_db)
-        )
+        return replace(self, offset_db=min(max(self.offset_db + change, self.min_offset_db), self.max_offset_db))

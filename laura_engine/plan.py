@@ -48,9 +48,7 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plan["suspicion"][:num_relays] = margin_factor(policy.margin_db.sr)
     plan["suspicion"][list(policy.trusted_relays)] = 0.0
     plan["secure"][:num_modes] = policy.thresholds.secure if policy.enforce_security else math.inf
-    plan["reliable"][:num_modes] = from_db(policy.reliability_offset_db) * np.array(
-        policy.thresholds.reliable
-    )
+    plan["reliable"][:num_modes] = from_db(policy.reliability_offset_db) * np.array(policy.thresholds.reliable)
     if scheme.power_rule != PowerRule.ADAPTIVE:
         _check_constant_powers(scheme.name, plan)
     return plans

@@ -19,10 +19,7 @@ def worst_case(policy, sd, sr, rd):
     margin = policy.margin_db
     untrusted = [snr for i, snr in enumerate(sr) if i not in policy.trusted_relays]
     feared = max(untrusted, default=0) * 10 ** (margin.sr / 10)
-    low = [
-        np.array(snr, float) / 10 ** (db / 10)
-        for snr, db in ((sd, margin.sd), (sr, margin.sr), (rd, margin.rd))
-    ]
+    low = [np.array(snr, float) / 10 ** (db / 10) for snr, db in ((sd, margin.sd), (sr, margin.sr), (rd, margin.rd))]
     return *low, feared
 
 
@@ -89,9 +86,7 @@ def best_snr(policy, sd, sr, rd, mean_sr, tm, total=None):
     cap = policy.thresholds.secure[tm - 1] / feared if policy.enforce_security and feared else np.inf
     top = min(cap, policy.max_source_power or np.inf)
     if "CP" not in policy.scheme:
-        return _best_adaptive(
-            sd, sr[subsets], rd[subsets], relay_limits(policy, n)[subsets], total, min(top, total)
-        )
+        return _best_adaptive(sd, sr[subsets], rd[subsets], relay_limits(policy, n)[subsets], total, min(top, total))
     source = min(top, total - size) if policy.scheme.endswith("CPR") else float(cap >= 1)
     return max(snr_eq(sd, sr[subset], rd[subset], source, np.ones(size)) for subset in subsets)
 

@@ -44,13 +44,9 @@ def _feasible(setting: Setting, secure: float, reliable: float) -> float:
     nodes, weights = unit_rule(_CELL_NODES)
     for relay in chosen:
         mean_sr, mean_rd = setting.sr[relay], setting.rd[relay]
-        weaker = tail(
-            starts + within / 2, source * mean_sr, source * peak, mean_rd, setting.min_bound, _SR_NODES
-        )
+        weaker = tail(starts + within / 2, source * mean_sr, source * peak, mean_rd, setting.min_bound, _SR_NODES)
         needs = starts[:, None] + within[..., None] * nodes
-        at_peak = (
-            tail_given_first_hop(needs, (source * peak)[..., None], mean_rd, setting.min_bound) @ weights
-        )
+        at_peak = tail_given_first_hop(needs, (source * peak)[..., None], mean_rd, setting.min_bound) @ weights
         as_weaker = transform(weaker / below(peak, mean_sr) * within / step)
         as_peak = transform(at_peak * within / step) * strongest[relay][:, None]
         none_at_peak, one_at_peak = none_at_peak * as_weaker, one_at_peak * as_weaker + none_at_peak * as_peak

@@ -71,9 +71,7 @@ def draw_fades(
     return true, measured
 
 
-def _nakagami(
-    rng: np.random.Generator, shape: tuple[int, int], m: float, rho: float
-) -> tuple[Floats, Floats]:
+def _nakagami(rng: np.random.Generator, shape: tuple[int, int], m: float, rho: float) -> tuple[Floats, Floats]:
     true = rng.standard_exponential(shape) if m == 1 else rng.gamma(m, 1 / m, shape)
     if rho == 1:
         return true, true

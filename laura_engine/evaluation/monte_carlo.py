@@ -105,9 +105,7 @@ class MonteCarloRun(Run):
 
     def points(self) -> dict[int, Point]:
         return {
-            point: summarise(
-                self.sweep, case, {name: sums[point] for name, sums in self._tally.items()}, stop
-            )
+            point: summarise(self.sweep, case, {name: sums[point] for name, sums in self._tally.items()}, stop)
             for point, (case, stop) in enumerate(zip(self.sweep.cases, self._stops, strict=True))
             if self._tally["modes"][point].any()
         }

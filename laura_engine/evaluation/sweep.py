@@ -108,9 +108,7 @@ class Sweep:
                 "relay_snr",
             )
         if self.csi:
-            raise InputError(
-                "Violations are counted on the exact SNR. Use exact, or remove csi.", "relay_snr"
-            )
+            raise InputError("Violations are counted on the exact SNR. Use exact, or remove csi.", "relay_snr")
 
     @property
     def num_relays(self) -> int:

@@ -129,9 +129,7 @@ def explain(
 
 
 @kernel
-def _obstacle(
-    plan: Record, frame: Record, relays: Records, nodes: Records, goal: float, settled: bool
-) -> int:
+def _obstacle(plan: Record, frame: Record, relays: Records, nodes: Records, goal: float, settled: bool) -> int:
     """Security is the obstacle if the goal is within reach once the cap is lifted."""
     if not settled:
         return Obstacle.SEARCH_LIMIT.value

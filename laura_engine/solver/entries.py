@@ -27,10 +27,8 @@ def decide_frames(
     pool, nodes = np.zeros(plan.num_relays, RELAY), np.empty(MAX_OPEN_NODES, NODE)
     for row in range(len(links)):
         for column, snr in enumerate(links[row]):
-            if not SNR_LINEAR[0] <= snr <= SNR_LINEAR[1] and not (
-                column > plan.num_relays and math.isnan(snr)
-            ):
-                return row * links.shape[1] + column
+            if not SNR_LINEAR[0] <= snr <= SNR_LINEAR[1] and not (column > plan.num_relays and math.isnan(snr)):
+                return int(row * links.shape[1] + column)
         frame, result = frames[0], results[row]
         count = load_frame(plan, frame, pool, links[row], mean_sr[row % len(mean_sr)])
         if count < 0:

@@ -32,9 +32,7 @@ SETTINGS = {
 def test_each_modes_feasibility_agrees_with_simulation(scheme, size, relay_snr, setting):
     network, options, levels = SETTINGS[setting]
     policy = Policy(scheme=scheme, num_cooperating=size, **options)
-    sweep = Sweep(
-        policies=[policy], networks=[network], mean_sd_db=levels, relay_snr=relay_snr, frames=10**6, seed=1
-    )
+    sweep = Sweep(policies=[policy], networks=[network], mean_sd_db=levels, relay_snr=relay_snr, frames=10**6, seed=1)
     points = analyze(sweep)
     # With a table of one mode, that mode is feasible whenever there is no outage.
     alone = simulate(replace(sweep, policies=[replace(policy, modes=[mode]) for mode in policy.modes]))

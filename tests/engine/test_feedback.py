@@ -21,9 +21,7 @@ def test_measuring_only_what_the_probe_names_changes_nothing(scheme):
         wanted = probe(sr, policy, mean_sr=mean_sr).measure_relays
         assert len(wanted) == (4 if scheme.startswith("LAURA1") else 2)
         measured = [snr if relay in wanted else None for relay, snr in enumerate(rd)]
-        assert decide(sd, sr, measured, policy, mean_sr=mean_sr) == decide(
-            sd, sr, rd, policy, mean_sr=mean_sr
-        )
+        assert decide(sd, sr, measured, policy, mean_sr=mean_sr) == decide(sd, sr, rd, policy, mean_sr=mean_sr)
 
 
 @pytest.mark.parametrize("scheme", [name for name in SCHEMES if "CP" in name])
@@ -31,9 +29,7 @@ def test_soundings_give_the_decision_that_the_links_give(scheme):
     policy = Policy(scheme=scheme, num_cooperating=2, max_source_power=2.5, trusted_relays=[3])
     for sd, sr, rd, mean_sr in random_frames(100):
         _, subsets, sources = probe(sr, policy, mean_sr=mean_sr)
-        table = [
-            [s and snr_eq(sd, sr, rd, s, np.isin(range(4), subset)) for s in sources] for subset in subsets
-        ]
+        table = [[s and snr_eq(sd, sr, rd, s, np.isin(range(4), subset)) for s in sources] for subset in subsets]
         sounded, direct = (
             decide_from_soundings(sr, table, policy, mean_sr=mean_sr),
             decide(sd, sr, rd, policy, mean_sr=mean_sr),

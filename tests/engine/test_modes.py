@@ -74,9 +74,7 @@ def test_a_point_without_errors_ends_the_secure_range_and_proves_only_what_its_b
 
 def test_a_short_curve_is_refused_only_where_the_target_applies():
     modes = [Mode(rate=1, name="short", performance=BerCurve(snr_db=[2, 3], ber=[1e-2, 1e-4]))]
-    with pytest.raises(
-        InputError, match=r"Mode 1 \(short\).*0.01 to 0.0001 over 2 to 3 dB.*ber_target_relay"
-    ):
+    with pytest.raises(InputError, match=r"Mode 1 \(short\).*0.01 to 0.0001 over 2 to 3 dB.*ber_target_relay"):
         Policy(modes=modes, ber_target_destination=1e-3)
     with pytest.raises(InputError, match="ber_target_destination 1e-06"):
         Policy(modes=modes, ber_target_relay=5e-3)

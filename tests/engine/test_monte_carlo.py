@@ -22,9 +22,7 @@ POLICIES = [Policy(scheme=scheme, num_cooperating=3) for scheme in SCHEMES]
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: " ".join(list(row.values())[:6]))
 def test_reference_sweeps(row):
     secure, frames = row["enforce_security"] == "true", 200_000
-    policy = Policy(
-        scheme=row["scheme"], num_cooperating=int(row["num_cooperating"]), enforce_security=secure
-    )
+    policy = Policy(scheme=row["scheme"], num_cooperating=int(row["num_cooperating"]), enforce_security=secure)
     network = Network.line(relay_distance=float(row["relay_distance"]), layout=row["layout"])
     levels = [float(row["mean_sd_db"])]
     [point] = simulate(Sweep(policies=[policy], networks=[network], mean_sd_db=levels, frames=frames, seed=1))

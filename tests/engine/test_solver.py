@@ -61,10 +61,7 @@ def test_least_power_keeps_the_mode_and_no_less_would_do(scheme):
         assert_safe(policy, sd, sr, rd, frugal.tm, frugal.source_power, frugal.relay_powers)
         if frugal.tm:
             less = frugal.total_power - 1e-5 * frugal.source_power
-            assert (
-                best_snr(policy, sd, sr, rd, mean_sr, frugal.tm, less)
-                < policy.thresholds.reliable[frugal.tm - 1]
-            )
+            assert best_snr(policy, sd, sr, rd, mean_sr, frugal.tm, less) < policy.thresholds.reliable[frugal.tm - 1]
             checked += 1
     assert checked > 25
 
@@ -92,9 +89,7 @@ def test_the_search_equals_trying_every_subset(kind):
         sd = float(from_db(rng.uniform(-15, 0)))
         limits = rng.uniform(0.3, 6, n).tolist() if trial % 4 == 0 else None
         total = rng.uniform(2, 20)
-        policy = Policy(
-            num_cooperating=size, total_power=total, max_relay_power=limits, enforce_security=trial % 3 > 0
-        )
+        policy = Policy(num_cooperating=size, total_power=total, max_relay_power=limits, enforce_security=trial % 3 > 0)
         decision = decide(sd, sr, rd, policy)
 
         # LAURA3 takes whichever subset mean_sr marks, so one call solves each subset on its own.
