@@ -1,0 +1,47 @@
+"""The ASGI application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache, partial
+
+from fastapi import FastAPI
+
+from laura_engine import __version__, warm_up
+from laura_service.context import Context
+from laura_service.http.gate import Gate
+from laura_service.http.replies import handle_errors
+from laura_service.openapi import DESCRIPTION, TAGS, build_schema
+from laura_service.routes import decide, evaluate, info, jobs, pages, replay, stream
+from laura_service.settings import Settings, load_settings
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """The service. It answers nothing, `/health` included, until its kernels are warm."""
+    settings = settings or load_settings()
+    context = Context(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Context]]:
+        warm_up()
+        context.runner.start()
+        yield {"context": context}
+        context.runner.stop()
+        context.compute.close()
+
+    app = FastAPI(
+        title="LAURA",
+        version=__version__,
+        description=DESCRIPTION,
+        openapi_tags=TAGS,
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        separate_input_output_schemas=False,
+    )
+    # One flat list, matched in order: `include_router` would match each route three times over.
+    routers = (module.router for module in (decide, stream, replay, evaluate, jobs, info, pages))
+    app.router.routes[:0] = [route for router in routers for route in router.routes]
+    app.openapi = cache(partial(build_schema, app))  # type: ignore[method-assign]
+    app.add_middleware(Gate, settings=settings, metrics=context.metrics)
+    handle_errors(app)
+    return app

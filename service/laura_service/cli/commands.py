@@ -1,0 +1,99 @@
+"""The commands that wrap one function each."""
+
+from contextlib import closing, nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from laura_service.cli.terminal import (
+    load_kernels,
+    print_json,
+    progress_bar,
+    read_request,
+    replacing,
+    reporting_errors,
+    warn,
+)
+
+RequestFile = Annotated[Path, typer.Argument(help="A JSON file with the route's body, or - for standard input.")]
+
+
+def serve(
+    host: Annotated[str, typer.Option(envvar="LAURA_HOST", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(envvar="LAURA_PORT", min=0, max=65535, help="The port.")] = 8000,
+    workers: Annotated[int, typer.Option(envvar="LAURA_WORKERS", min=1, max=256, help="Server processes.")] = 1,
+) -> None:
+    """Run the service, its page and its API docs."""
+    from laura_service import server
+
+    with reporting_errors():
+        server.serve(host, port, workers)
+
+
+def decide(request: RequestFile) -> None:
+    """Decide one frame, as POST /decide does."""
+    from laura_service.deciding import Decider, decide_frame
+    from laura_service.mode_table import load_modes
+    from laura_service.schemas.frames import DecideRequest
+    from laura_service.schemas.parsing import parse
+    from laura_service.settings import load_settings
+
+    with reporting_errors():
+        body = parse(DecideRequest, read_request(request))
+        policy = Decider(load_modes(load_settings().modes_file)).policy(body)
+        load_kernels()
+        print_json(decide_frame(body, body, policy))
+
+
+def evaluate(
+    request: RequestFile,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A .json, .csv, .mat, .png or .svg file.")
+    ] = None,
+) -> None:
+    """Run a sweep, as POST /evaluate does, with no limit on its size."""
+    from laura_service.compute import Compute
+    from laura_service.formats.exports import MEDIA_TYPES, export
+    from laura_service.mode_table import load_modes
+    from laura_service.schemas.parsing import parse
+    from laura_service.schemas.sweeps import EvaluateRequest
+    from laura_service.settings import load_settings
+    from laura_service.sweeps import Evaluation
+
+    file_format = next((name for name in MEDIA_TYPES if output and output.suffix.lower() == f".{name}"), None)
+    if output and (not file_format or output.resolve() == request.resolve()):
+        raise typer.BadParameter(
+            f"Name a file other than the request, ending in one of {', '.join(MEDIA_TYPES)}.", param_hint="--output"
+        )
+    with reporting_errors():
+        settings = load_settings()
+        evaluation = Evaluation(parse(EvaluateRequest, read_request(request)), load_modes(settings.modes_file))
+        load_kernels()
+        with replacing(output) if output else nullcontext() as file:
+            with closing(Compute(settings, background=False)) as compute, progress_bar("Sweeping") as show:
+                for _ in compute.advance(evaluation.run):
+                    show(evaluation.run.progress)
+            if file and file_format:
+                file.write(export(evaluation.result(), file_format))
+            else:
+                print_json(evaluation.result())
+
+
+def figures(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
+    frames: Annotated[int, typer.Option(min=1, max=10**9, help="Frames a point.")] = 400_000,
+    seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of the channel draws.")] = 1,
+) -> None:
+    """Draw the paper's figures as PNG and SVG, with their data as CSV."""
+    from laura_service.figures import FIGURES
+
+    with reporting_errors():
+        output.mkdir(parents=True, exist_ok=True)
+        load_kernels()
+        with progress_bar("Drawing") as show:
+            for done, (name, draw) in enumerate(FIGURES.items(), 1):
+                for suffix, content in draw(frames, seed).items():
+                    (output / f"{name}.{suffix}").write_bytes(content)
+                show(done / len(FIGURES))
+        warn(f"Wrote {', '.join(FIGURES)} to {output}.")

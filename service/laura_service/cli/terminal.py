@@ -1,0 +1,87 @@
+"""What the commands share. Results go to standard output, and everything else to standard error."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import typer
+
+
+def warn(message: str) -> None:
+    """Tell the user something, beside the result."""
+    typer.echo(message, err=True)
+
+
+def print_json(value: Any) -> None:
+    """Print a result."""
+    import orjson
+
+    typer.echo(orjson.dumps(value, option=orjson.OPT_INDENT_2))
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    """Turn bad input and failing files into a message and exit status 1."""
+    from laura_engine import LauraError
+
+    try:
+        yield
+    except (LauraError, OSError) as error:
+        warn(
+            f"Error: {error.filename}: {error.strerror}"
+            if getattr(error, "filename", None) and isinstance(error, OSError)
+            else f"Error: {error}"
+        )
+        raise typer.Exit(1) from None
+
+
+def read_request(path: Path) -> bytes:
+    """A JSON file, or standard input for `-`."""
+    from laura_service.formats.text import read_json_text
+
+    if str(path) == "-":
+        return read_json_text(sys.stdin.buffer)
+    with path.open("rb") as file:
+        return read_json_text(file)
+
+
+def load_kernels() -> None:
+    """Get the kernels ready, and explain the wait if they need compiling."""
+    from laura_engine import warm_up
+
+    warm_up(lambda: warn("Compiling the kernels. This happens once and may take half a minute."))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar, where standard error is a terminal. Call the result with the share done."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, disable=not console.is_terminal, redirect_stdout=False) as progress:
+        task = progress.add_task(label, total=1.0)
+        yield lambda share: progress.update(task, completed=share)
+        progress.update(task, completed=1.0)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the path's place only once it is whole. A path that cannot be written fails first."""
+    if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+        with path.open("wb") as file:
+            yield file
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,13 @@
+"""The paper's figures. Each takes the frames a point and a seed, and gives its files by suffix."""
+
+from collections.abc import Callable
+from functools import partial
+
+from laura_service.figures.setup import ber_curves, network
+from laura_service.figures.studies import STUDIES, draw_study
+
+FIGURES: dict[str, Callable[[int, int], dict[str, bytes]]] = {
+    "network": lambda frames, seed: network(),
+    "ber_curves": lambda frames, seed: ber_curves(),
+    **{name: partial(draw_study, name) for name in STUDIES},
+}

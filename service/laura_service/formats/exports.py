@@ -1,0 +1,64 @@
+"""A sweep's result as a file. Each format carries the settings, the seed and the version."""
+
+import io
+import json
+import math
+from typing import Any, Literal
+
+import numpy as np
+import orjson
+
+from laura_service.formats.rows import csv_lines
+
+Format = Literal["json", "csv", "mat", "png", "svg"]
+MEDIA_TYPES: dict[Format, str] = {
+    "json": "application/json",
+    "csv": "text/csv",
+    "mat": "application/octet-stream",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+}
+
+
+def export(result: dict[str, Any], file_format: Format) -> bytes:
+    """An `EvaluateResponse` in one of the formats."""
+    if file_format == "json":
+        return orjson.dumps(result)
+    if file_format == "csv":
+        return _to_csv(result)
+    if file_format == "mat":
+        return _to_mat(result)
+    from laura_service.formats.plots import plot_result
+
+    return plot_result(result, file_format)
+
+
+def settings_text(result: dict[str, Any]) -> str:
+    """The settings as JSON in ASCII, which every format can hold."""
+    return json.dumps(result["settings"], separators=(",", ":"))
+
+
+def _to_csv(result: dict[str, Any]) -> bytes:
+    """A row a point. CSV has no place for notes that every reader skips, so the settings are a cell of row 1."""
+    run = {name: result[name] for name in ("complete", "seed", "version")}
+    rows = [{**point, **run, "settings": None} for point in result["points"]] or [{**run}]
+    rows[0]["settings"] = settings_text(result)
+    return b"".join(csv_lines(rows))
+
+
+def _to_mat(result: dict[str, Any]) -> bytes:
+    """`points` is a struct of columns, a row a point. NaN and empty text stand for null."""
+    from scipy.io import savemat
+
+    points, columns = result["points"], {}
+    for name in points[0] if points else ():
+        values = [point[name] for point in points]
+        if name in ("scheme", "stop_reason"):
+            columns[name] = np.array([value or "" for value in values], dtype=object)
+        else:
+            blank = [math.nan] * 2 if name.endswith("_ci95") else math.nan
+            columns[name] = np.array([blank if value is None else value for value in values], dtype=np.float64)
+    file = io.BytesIO()
+    run = {"settings": settings_text(result), "seed": np.int64(result["seed"]), "version": result["version"]}
+    savemat(file, {"points": columns, "complete": result["complete"], **run}, long_field_names=True, oned_as="column")
+    return file.getvalue()

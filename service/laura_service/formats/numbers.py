@@ -1,0 +1,69 @@
+"""Numbers, as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+MISSING = frozenset(
+    {
+        "",
+        "-",
+        "--",
+        "---",
+        "?",
+        ".",
+        "n/a",
+        "na",
+        "n.a.",
+        "#n/a",
+        "#nv",
+        "nan",
+        "-nan",
+        "null",
+        "none",
+        "nil",
+        "missing",
+        "unknown",
+        "\\n",
+    }
+)
+_TIDY = str.maketrans(
+    {**dict.fromkeys("\u2212\u2013\u2014", "-"), **dict.fromkeys("\u00a0\u202f\u2009'\u2019", " "), "\u200b": None}
+)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|-inf(?:inity)?")
+
+
+class AmbiguousNumber(ValueError):
+    """A number such as 1,234, in a file that does not show its decimal mark."""
+
+
+def find_decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that the cells show beyond doubt, if they agree on one."""
+    marks = set()
+    for cell in cells:
+        found = re.fullmatch(r"[+-]?[\d.,]*?([.,])\d+(?:[eE][+-]?\d+)?", cell[:100])
+        if found and cell.count(found[1]) == 1 and not _EITHER.fullmatch(cell):
+            marks.add(found[1])
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_number(cell: str, marks: str | None, unit: str = "") -> float:
+    """A cell's value, or NaN if it is marked as missing. Raises ValueError for anything else.
+
+    `marks` says which characters are decimal marks where 1,234 or 1.234 could be read both ways, or is None if
+    that is unknown. `unit` may follow the number.
+    """
+    text = cell.translate(_TIDY).strip().lower()
+    if text in MISSING:
+        return math.nan
+    text = text.removesuffix(unit).rstrip()
+    either = _EITHER.fullmatch(text)
+    if either and marks is None:
+        raise AmbiguousNumber(cell)
+    if (grouped := _GROUPED.fullmatch(text)) and not (either and marks and either[1] in marks):
+        text = text.replace(grouped[1], "")
+    if not _DECIMAL.fullmatch(text):
+        raise ValueError(cell)
+    return float(text.replace(",", "."))

@@ -1,0 +1,50 @@
+"""Reading request bodies within limits of size and time."""
+
+import asyncio
+from collections.abc import Callable
+
+from starlette.requests import HTTPConnection, Request
+
+from laura_service.errors import refuse
+from laura_service.limits import BODY_BYTES, BODY_SECONDS, MIB
+from laura_service.schemas.base import Model
+from laura_service.schemas.parsing import parse
+
+
+async def receive_body(request: Request, limit: int, seconds: float, keep: Callable[[bytes], object]) -> None:
+    """Pass the body on piece by piece. A declared length past the limit is refused before any is read."""
+    declared, received, more = int(request.headers.get("content-length", 0)), 0, True
+    try:
+        async with asyncio.timeout(seconds):
+            while more and max(declared, received) <= limit:
+                message = await request.receive()
+                if message["type"] == "http.disconnect":
+                    raise refuse(400, "disconnected", "The connection closed before the body ended.", ("body",))
+                keep(piece := message.get("body", b""))
+                received, more = received + len(piece), message.get("more_body", False)
+    except TimeoutError:
+        raise refuse(408, "too_slow", f"Send the whole body within {seconds:g} s.", ("body",)) from None
+    if max(declared, received) > limit:
+        raise refuse(413, "too_large", f"Send at most {limit // MIB} MiB at a time to this route.", ("body",))
+
+
+async def receive_json(request: Request, limit: int = BODY_BYTES) -> bytes:
+    """The bytes of a JSON body."""
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type != "application/json" and not media_type.endswith("+json"):
+        message = "Send the header Content-Type: application/json."
+        raise refuse(415, "content_type", message, ("header", "content-type"))
+    pieces: list[bytes] = []
+    await receive_body(request, limit, BODY_SECONDS, pieces.append)
+    return b"".join(pieces)
+
+
+async def read_model(request: Request, model: type[Model]) -> Model:
+    """A JSON body of the usual size, as a model. Unlike FastAPI's own reading, it names a field that holds NaN."""
+    return parse(model, await receive_json(request))
+
+
+def refuse_query(request: HTTPConnection) -> None:
+    """A setting in the URL must not pass unnoticed."""
+    if request.scope["query_string"]:
+        raise refuse(422, "extra_forbidden", "Put settings in the JSON, not in the URL.", ("query",))

@@ -1,0 +1,41 @@
+"""JSON replies and error replies."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import orjson
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from laura_engine import InputError
+from laura_service.errors import Refusal, as_refusal, refuse
+from laura_service.schemas.parsing import describe
+
+
+def json_reply(content: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """JSON values as a response, without a second round of validation."""
+    return Response(orjson.dumps(content), status, headers, "application/json")
+
+
+def refusal_reply(refusal: Refusal) -> Response:
+    """A refusal as a response."""
+    return json_reply(refusal.body, refusal.status, refusal.headers)
+
+
+def handle_errors(app: FastAPI) -> None:
+    """Give every error the same shape."""
+
+    @app.exception_handler(Refusal)
+    @app.exception_handler(InputError)
+    async def refused(_: Request, error: Refusal | InputError) -> Response:
+        return refusal_reply(as_refusal(error))
+
+    @app.exception_handler(RequestValidationError)
+    async def bad_parameters(_: Request, error: RequestValidationError) -> Response:
+        return refusal_reply(describe(error.errors()))
+
+    @app.exception_handler(HTTPException)
+    async def no_such_route(_: Request, error: HTTPException) -> Response:
+        refusal = refuse(error.status_code, "no_such_route", f"{error.detail}. /docs lists the routes and methods.")
+        return json_reply(refusal.body, refusal.status, error.headers)

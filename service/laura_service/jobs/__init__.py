@@ -1,0 +1,1 @@
+"""Long sweeps that outlive a request and a crash."""

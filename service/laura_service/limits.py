@@ -1,0 +1,25 @@
+"""What the service takes on. Each limit holds for one server worker, except the job queue's."""
+
+MIB = 1 << 20
+
+BODY_BYTES = MIB
+BATCH_BODY_BYTES = 8 * MIB
+TRACE_BYTES = 256 * MIB
+BODY_SECONDS = 30.0
+TRACE_SECONDS = 600.0
+
+BATCH_FRAMES = 10_000
+TRACE_FRAMES = 5_000_000
+TABLE_CURVE_POINTS = 4096
+
+# In frame decisions on the paper's network; see `sweeps.work`.
+EVALUATE_WORK = 200_000_000
+JOB_WORK = 10**12
+
+OPEN_REQUESTS = 256
+OPEN_STREAMS = 64
+OPEN_SWEEPS = 4
+OPEN_BATCHES = 4
+OPEN_REPLAYS = 2
+OPEN_EXPORTS = 4
+WAITING_JOBS = 32

@@ -1,0 +1,19 @@
+"""The server's default mode table."""
+
+from pathlib import Path
+
+from laura_engine import BUILT_IN_MODES, LauraError, Mode
+from laura_service.formats.text import read_json_text
+from laura_service.schemas.modes import ModeFile, to_modes
+from laura_service.schemas.parsing import parse
+
+
+def load_modes(path: Path | None) -> tuple[Mode, ...]:
+    """The modes in a file like the one that `laura modes import` prints, or else the built-in ones."""
+    if path is None:
+        return BUILT_IN_MODES
+    try:
+        with path.open("rb") as file:
+            return to_modes(parse(ModeFile, read_json_text(file)).modes)
+    except (OSError, LauraError) as error:
+        raise LauraError(f"LAURA_MODES_FILE, {path}, cannot be used. {error}") from None

@@ -1,0 +1,88 @@
+"""The OpenAPI schema. `make openapi` writes it to `openapi/openapi.json`."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from laura_service.http.access import OPEN_PATHS
+from laura_service.schemas.errors import ErrorResponse
+from laura_service.schemas.frames import BatchRequest, DecideRequest, ProbeRequest
+from laura_service.schemas.sweeps import EvaluateRequest
+
+DESCRIPTION = """
+Link adaptation with untrusted relays. Post one frame's SNRs to `/decide` and get the fastest mode that the
+destination can decode and no relay can, with the cooperating relays and the power split.
+
+SNRs are measured at a nominal transmit power, and powers are multiples of it. Relays count from 0. Modes count
+from 1, and `tm` 0 is outage. Unknown fields are refused.
+
+**Secure** means that each untrusted relay's BER stays at or above a target, on what it hears from the source. It is
+no substitute for encryption, and it does not cover colluding relays or outside eavesdroppers.
+
+OpenAPI cannot describe the WebSocket at `/decide/stream`. Send it the settings of `/decide` once (`{}` for the
+defaults; only bad settings get an answer), then one `{"snr_db": ...}` a frame. Each frame gets a decision or an error.
+"""
+TAGS = [
+    {"name": "Decisions", "description": "For a controller: one frame, many frames, or a recorded trace."},
+    {"name": "Sweeps", "description": "For a study: Monte Carlo or analysis, at once or as a job."},
+    {"name": "Service", "description": "What this server offers, and how it fares."},
+]
+
+_REFS = "#/components/schemas/"
+_GUARDED = {401: "The API key is missing or wrong.", 403: "Another site's page sent this."}
+_WITH_BODY = {
+    400: "The body was cut off.",
+    408: "The body came too slowly.",
+    413: "The body is too large.",
+    415: "The content type is wrong.",
+}
+_ANY = {422: "The input is bad. `detail` names each field and the fix.", 503: "Unavailable for now. See `Retry-After`."}
+BUSY: dict[int | str, dict[str, Any]] = {429: {"description": "Too many at once. See `Retry-After`."}}
+
+
+def json_body(model: type[BaseModel], examples: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """The `openapi_extra` of a route that reads its own JSON body. The examples are keyed by their summaries."""
+    content = {
+        "schema": {"$ref": _REFS + model.__name__},
+        "examples": {summary: {"summary": summary, "value": value} for summary, value in examples.items()},
+    }
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+def build_schema(app: FastAPI) -> dict[str, Any]:
+    """FastAPI's schema, plus the bodies that routes read themselves and the refusals that the gate makes."""
+    schema = get_openapi(
+        title=app.title,
+        version=app.version,
+        description=app.description,
+        tags=app.openapi_tags,
+        routes=app.routes,
+        separate_input_output_schemas=False,
+    )
+    models: list[type[BaseModel]] = [DecideRequest, BatchRequest, ProbeRequest, EvaluateRequest, ErrorResponse]
+    _, extra = models_json_schema([(model, "validation") for model in models], ref_template=_REFS + "{model}")
+    components = schema["components"]["schemas"] | extra["$defs"]
+    schema["components"] = {
+        "schemas": {name: components[name] for name in sorted(components) if "ValidationError" not in name},
+        "securitySchemes": {"apiKey": {"type": "http", "scheme": "bearer", "description": "`LAURA_API_KEY`, if set."}},
+    }
+    for path, operations in schema["paths"].items():
+        for operation in operations.values():
+            _add_refusals(operation, guarded=path not in OPEN_PATHS)
+    return schema
+
+
+def _add_refusals(operation: dict[str, Any], *, guarded: bool) -> None:
+    refusals = _ANY | _GUARDED if guarded else {503: _ANY[503]}
+    if "requestBody" in operation:
+        refusals |= _WITH_BODY
+    if guarded:
+        operation["security"] = [{"apiKey": []}, {}]
+    responses = operation["responses"] | {str(status): {"description": text} for status, text in refusals.items()}
+    for status, response in responses.items():
+        if int(status) >= 400:
+            response["content"] = {"application/json": {"schema": {"$ref": _REFS + ErrorResponse.__name__}}}
+    operation["responses"] = dict(sorted(responses.items()))

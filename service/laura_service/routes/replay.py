@@ -1,0 +1,102 @@
+"""Replaying a recorded trace."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Annotated, Any, BinaryIO
+
+import orjson
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from laura_engine import InputError
+from laura_service.context import Context, context_of
+from laura_service.errors import as_refusal, refuse
+from laura_service.formats.rows import csv_lines
+from laura_service.http.bodies import receive_body
+from laura_service.limits import TRACE_BYTES, TRACE_FRAMES, TRACE_SECONDS
+from laura_service.openapi import BUSY
+from laura_service.replaying import Replay
+from laura_service.routes import examples
+from laura_service.schemas.parsing import parse
+from laura_service.schemas.policy import DecideSettings
+from laura_service.schemas.replay import ReplayQuery, ReplayResponse
+
+router = APIRouter(tags=["Decisions"])
+
+_TEXT = {"schema": {"type": "string"}}
+_FILE = {"schema": {"type": "string", "format": "binary"}}
+_BODY = {"text/csv": {**_TEXT, "example": examples.TRACE}, "application/octet-stream": _FILE}
+
+
+class _FileReply(StreamingResponse):
+    """Streams a temporary file, and frees what the replay holds however the sending ends."""
+
+    def __init__(self, file: BinaryIO, held: ExitStack, media_type: str, headers: dict[str, str]) -> None:
+        headers = {**headers, "Content-Length": str(file.tell())}
+        file.seek(0)
+        super().__init__(iter(lambda: file.read(1 << 18), b""), headers=headers, media_type=media_type)
+        self._held = held
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._held:
+            await super().__call__(scope, receive, send)
+
+
+@router.post(
+    "/replay",
+    operation_id="replay",
+    summary="Replay a recorded trace",
+    response_model=ReplayResponse,
+    responses={200: {"content": {"text/csv": _TEXT}}, **BUSY},
+    openapi_extra={"requestBody": {"required": True, "description": "The trace itself.", "content": _BODY}},
+)
+async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Response:
+    """A decision for each row of a CSV file, and a summary. Up to 256 MiB and 5 million frames; `laura replay` has no
+    limit. A row that cannot be used is answered with its reason, never dropped."""
+    if request.headers.get("content-type", "").startswith(("multipart/", "application/json")):
+        message = "Send the file itself as text/csv, for example with curl --data-binary @FILE."
+        raise refuse(415, "content_type", message, ("header", "content-type"))
+    context = context_of(request)
+    overrides = query.model_dump(include={"scheme", "num_cooperating"}, exclude_none=True)
+    settings = parse(DecideSettings, query.settings, "query", "settings").model_copy(update=overrides)
+    # Both directions go through temporary files: most clients read nothing until they have sent everything.
+    with ExitStack() as held:
+        held.enter_context(context.replays)
+        try:
+            trace, answer = (held.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+            await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
+            summary = await run_in_threadpool(_replay, context, trace, answer, query, settings)
+        except InputError as error:
+            raise as_refusal(error, "query" if error.field else "body") from None
+        except OSError as error:
+            message = f"The trace cannot be buffered: {error.strerror}. Free some space in the temporary folder."
+            raise refuse(503, "storage_unavailable", message) from error
+        if query.format == "csv":
+            return _FileReply(answer, held.pop_all(), "text/csv", {"Laura-Summary": json.dumps(summary)})
+        return _FileReply(answer, held.pop_all(), "application/json", {})
+
+
+def _replay(
+    context: Context, trace: BinaryIO, answer: BinaryIO, query: ReplayQuery, settings: DecideSettings
+) -> dict[str, Any]:
+    trace.seek(0)
+    run = Replay(trace, query, context.decider.policy(settings))
+    if query.format == "csv":
+        answer.writelines(csv_lines(_limited(run)))
+    else:
+        answer.write(b'{"decisions":[')
+        answer.writelines(b"," * (frame["frame"] > 0) + orjson.dumps(frame) for frame in _limited(run))
+        answer.write(b'],"summary":%s}' % orjson.dumps(run.summary()))
+    answer.flush()
+    return run.summary()
+
+
+def _limited(run: Replay) -> Iterator[dict[str, Any]]:
+    for frame in run:
+        if frame["frame"] == TRACE_FRAMES:
+            raise refuse(413, "too_large", f"Send at most {TRACE_FRAMES:,} frames, or use laura replay.", ("body",))
+        yield frame

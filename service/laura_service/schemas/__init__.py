@@ -1,0 +1,1 @@
+"""The wire format: requests, responses, and the errors that bad requests get."""

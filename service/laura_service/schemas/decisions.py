@@ -1,0 +1,144 @@
+"""Answers about single frames."""
+
+from typing import Any
+
+from laura_engine import Decision, Policy
+from laura_engine.results import Reason
+from laura_service.schemas.base import Reply
+from laura_service.schemas.frames import OuterLoopState
+from laura_service.schemas.modes import ModeLabel, mode_label
+
+
+class PowerSplit(Reply):
+    """Transmit powers. All are 0 in outage."""
+
+    source: float
+    """In multiples of the nominal power."""
+    relays: list[float]
+    """One a relay, in multiples of the nominal power. 0 for those that stay silent."""
+    total: float
+    """Their sum, in multiples of the nominal power."""
+
+
+class NextMode(Reply):
+    """The mode above the chosen one, and what kept it out of reach."""
+
+    tm: int
+    """Its number."""
+    blocked_by: Reason
+    """`security` if it would be reliable but for the relays, else `weak_channel`. `search_limit` if the
+    search ran out of steps, and `not_sounded` if its sounding was null."""
+    shortfall_db: float | None
+    """How far the best secure split stays below its reliable threshold, in dB. Null if no split is secure."""
+
+
+class DecideResponse(Reply):
+    """What to send. With `margin_db`, each SNR, margin and BER is the worst case within it."""
+
+    scheme: str
+    """The scheme used."""
+    tm: int
+    """The transmission mode's number, from 1. 0 is outage: send nothing."""
+    outage: bool
+    """Whether `tm` is 0."""
+    outage_reason: Reason | None
+    """`security` if some mode would work but for the relays, else `weak_channel`. Null unless in outage."""
+    mode: ModeLabel | None
+    """The mode. Null in outage."""
+    spectral_efficiency: float
+    """Half the mode's rate, in bit/s/Hz."""
+    cooperating_relays: list[int]
+    """Positions, from 0 and ascending, of the relays with power above 0."""
+    power: PowerSplit
+    """The power split."""
+    equivalent_snr_db: float | None
+    """The SNR at the destination after combining, in dB."""
+    reliability_margin_db: float | None
+    """How far that lies above the mode's reliable threshold, in dB, before any offset."""
+    security_margin_db: float | None
+    """How far the best-placed untrusted relay lies below the secure threshold, in dB. Negative only if
+    security is off. Null if no untrusted relay hears the source."""
+    ber_destination: float | None
+    """The predicted BER at the destination. Null where the mode's description cannot tell."""
+    ber_relay: float | None
+    """The predicted BER at the best-placed untrusted relay. Null where the mode's description cannot tell."""
+    next_mode: NextMode | None
+    """Why not faster. Null at the top mode."""
+    enforce_security: bool
+    """False if this is the insecure baseline."""
+    optimal: bool
+    """False if the search ran out of steps. The decision is safe either way."""
+    optimality_gap_db: float
+    """The most SNR, in dB, that the search may have missed in this mode or a faster one."""
+    frame_id: int | str | None
+    """Echoed."""
+    relay_ids: list[int | str] | None = None
+    """Echoed, if given."""
+    cooperating_relay_ids: list[int | str] | None = None
+    """The names of the cooperating relays, if `relay_ids` was given."""
+    outer_loop: OuterLoopState | None = None
+    """The loop's new state, if one was given. Fill in `ack` and send it with the next frame."""
+
+
+def decision_reply(
+    decision: Decision, policy: Policy, frame_id: int | str | None, relay_ids: tuple[int | str, ...] | None
+) -> dict[str, Any]:
+    """A `DecideResponse`, as JSON values. Building the model itself would cost more than the decision."""
+    cooperating, following = decision.cooperating_relays, decision.next_mode
+    reply = {
+        "scheme": policy.scheme,
+        "tm": decision.tm,
+        "outage": decision.outage,
+        "outage_reason": decision.outage_reason,
+        "mode": decision.mode and mode_label(decision.mode),
+        "spectral_efficiency": decision.spectral_efficiency,
+        "cooperating_relays": cooperating,
+        "power": {"source": decision.source_power, "relays": decision.relay_powers, "total": decision.total_power},
+        "equivalent_snr_db": decision.equivalent_snr_db,
+        "reliability_margin_db": decision.reliability_margin_db,
+        "security_margin_db": decision.security_margin_db,
+        "ber_destination": decision.ber_destination,
+        "ber_relay": decision.ber_relay,
+        "next_mode": following and {"tm": following[0], "blocked_by": following[1], "shortfall_db": following[2]},
+        "enforce_security": policy.enforce_security,
+        "optimal": decision.optimal,
+        "optimality_gap_db": decision.optimality_gap_db,
+        "frame_id": frame_id,
+    }
+    if relay_ids is not None:
+        reply["relay_ids"] = relay_ids
+        reply["cooperating_relay_ids"] = [relay_ids[relay] for relay in cooperating]
+    return reply
+
+
+class BatchResponse(Reply):
+    """The answers to a batch."""
+
+    decisions: list[DecideResponse]
+    """One a frame, in order."""
+
+
+class Sounding(Reply):
+    """How to sound one mode. Send pilots, not data."""
+
+    tm: int
+    """The mode's number."""
+    source_power: float | None
+    """In multiples of the nominal power. Null if no power is secure in this mode, so it needs no sounding."""
+
+
+class ProbeResponse(Reply):
+    """What to measure next: either `sd` and these relays' `rd`, or the soundings."""
+
+    scheme: str
+    """The scheme used."""
+    measure_relays: list[int]
+    """Positions, from 0, of the relays whose `rd` is needed. The others' may be null."""
+    measure_relay_ids: list[int | str] | None
+    """Their names, if `relay_ids` was given."""
+    subsets: list[list[int]] | None
+    """The sets of relays to sound, each relay at power 1. Null for adaptive schemes, or past 256 subsets."""
+    soundings: list[Sounding] | None
+    """One a mode. Null for adaptive schemes, or without `sr`."""
+    frame_id: int | str | None
+    """Echoed."""

@@ -1,0 +1,21 @@
+"""The body of every refusal."""
+
+from laura_service.schemas.base import Reply
+
+
+class ErrorDetail(Reply):
+    """One thing that is wrong."""
+
+    loc: list[str | int]
+    """Where: `body`, `query`, `path` or `header`, then the path to the field. Empty if no field is at fault."""
+    msg: str
+    """What to change."""
+    type: str
+    """A short code for programs."""
+
+
+class ErrorResponse(Reply):
+    """Why a request was refused."""
+
+    detail: list[ErrorDetail]
+    """At most 20 faults."""

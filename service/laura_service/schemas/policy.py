@@ -1,0 +1,131 @@
+"""The settings that every computing route shares."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from laura_engine import InputError, Margins, Mode, Policy, limits
+from laura_engine.modes import BER_TARGET_DESTINATION, BER_TARGET_RELAY
+from laura_engine.policy import Objective
+from laura_engine.schemes import SCHEMES, find_scheme
+from laura_service.schemas.base import (
+    WHOLE,
+    BerTarget,
+    Flag,
+    Integer,
+    Name,
+    Number,
+    OffsetDb,
+    Power,
+    RelayCount,
+    Schema,
+    at_most,
+    invalid,
+    or_bare,
+    within,
+)
+from laura_service.schemas.modes import ModeSpecs, to_modes
+
+
+def _scheme_name(name: str) -> str:
+    try:
+        return find_scheme(name).name
+    except InputError as error:
+        raise invalid(error.message) from None
+
+
+SchemeName = Annotated[str, Field(examples=list(SCHEMES)), AfterValidator(_scheme_name)]
+Margin = Annotated[Number, within(limits.MARGIN_DB)]
+RelayLimit = Annotated[Number, within(limits.RELAY_POWER)]
+RelayPosition = Annotated[Integer, within((0, limits.MAX_RELAYS - 1)), WHOLE]
+PER_RELAY = at_most(limits.MAX_RELAYS)
+
+
+class MarginSpec(Schema):
+    """The constraints hold for every true SNR within these distances of its measurement."""
+
+    sd: Margin = 0
+    """Source to destination, in dB."""
+    sr: Margin = 0
+    """Source to relay, in dB. It counts high for security and low for reliability."""
+    rd: Margin = 0
+    """Relay to destination, in dB."""
+    equivalent: Margin = 0
+    """Soundings at the destination, in dB."""
+
+
+def _every_link(value: Any) -> Any:
+    return dict.fromkeys(MarginSpec.model_fields, value) if isinstance(value, int | float) else value
+
+
+class CommonSettings(Schema):
+    """Settings that a sweep holds fixed."""
+
+    ber_target_relay: BerTarget = BER_TARGET_RELAY
+    """No untrusted relay's BER may fall below this. A probability below 0.5."""
+    ber_target_destination: BerTarget = BER_TARGET_DESTINATION
+    """The destination's BER may not exceed this. A probability below `ber_target_relay`."""
+    enforce_security: Flag = True
+    """False gives the insecure baseline, in which relays may decode."""
+    max_source_power: Power | None = None
+    """The source amplifier's limit, in multiples of the nominal power. None by default."""
+    max_relay_power: Annotated[tuple[RelayLimit, ...], PER_RELAY, or_bare(RelayLimit, limits.MAX_RELAYS)] | None = None
+    """One limit for all relays, or one a relay, in multiples of the nominal power. None by default."""
+    trusted_relays: Annotated[tuple[RelayPosition, ...], PER_RELAY, or_bare(RelayPosition, limits.MAX_RELAYS)] = ()
+    """Positions, from 0, of relays that may decode. They do not bound the source's power."""
+    objective: Objective = "max_snr"
+    """Within the fastest mode: the highest SNR, or the least total power that the scheme allows."""
+    margin_db: (
+        Annotated[MarginSpec, BeforeValidator(_every_link, json_schema_input_type=MarginSpec | Margin)] | None
+    ) = None
+    """The measurement error to withstand, in dB: one number for all links, or one a link type."""
+    reliability_offset_db: OffsetDb = 0
+    """Added to every reliable threshold, in dB. It never affects security."""
+    modes: ModeSpecs | None = None
+    """Your own mode table, from slowest to fastest. By default the server's, which `GET /modes` shows."""
+    max_search_steps: Annotated[Integer, within((1, limits.MAX_SEARCH_STEPS)), WHOLE] = limits.MAX_SEARCH_STEPS
+    """The search's budget for one frame, in steps. Past it, the best safe decision found is returned."""
+    relay_ids: Annotated[tuple[Name, ...], PER_RELAY, or_bare(Name, limits.MAX_RELAYS)] | None = None
+    """Your names for the relays, one a relay. They are echoed."""
+
+    def check_relay_ids(self, num_relays: int) -> None:
+        """Refuse names that do not match the relays."""
+        if self.relay_ids is not None and len(self.relay_ids) != num_relays:
+            raise InputError(f"Give one name for each of the {num_relays} relays.", "relay_ids")
+
+    def to_policy(
+        self, default_modes: tuple[Mode, ...], scheme: str, num_cooperating: int | None, total_power: float | None
+    ) -> Policy:
+        """The engine's policy."""
+        relay_limits = self.max_relay_power
+        return Policy(
+            scheme=scheme,
+            num_cooperating=num_cooperating,
+            total_power=total_power,
+            ber_target_relay=self.ber_target_relay,
+            ber_target_destination=self.ber_target_destination,
+            enforce_security=self.enforce_security,
+            max_source_power=self.max_source_power,
+            max_relay_power=relay_limits[0] if relay_limits and len(relay_limits) == 1 else relay_limits,
+            trusted_relays=self.trusted_relays,
+            objective=self.objective,
+            margin_db=Margins(**dict(self.margin_db or ())),
+            reliability_offset_db=self.reliability_offset_db,
+            modes=to_modes(self.modes) if self.modes else default_modes,
+            max_search_steps=self.max_search_steps,
+        )
+
+
+class SchemeSettings(Schema):
+    """Settings that a sweep may vary."""
+
+    scheme: SchemeName = "LAURA1"
+    """LAURA1, LAURA2 or LAURA3, plain or with -CPR or -CP. Any letter case, and `_` for `-`."""
+    num_cooperating: RelayCount | None = None
+    """How many relays may forward. All by default."""
+    total_power: Power | None = None
+    """The budget of source and relays together, in multiples of the nominal power. Relays + 1 by default."""
+
+
+class DecideSettings(CommonSettings, SchemeSettings):
+    """Everything about a decision except the frame. It is the stream's first message."""

@@ -1,0 +1,142 @@
+"""How to read a trace, and what comes of replaying it."""
+
+import csv
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from laura_engine import limits
+from laura_service.schemas.base import Label, Reply, Schema, invalid, within
+from laura_service.schemas.policy import SchemeName
+
+Unit = Literal["db", "linear"]
+UnknownSr = Literal["skip", "unheard", "assume"]
+DecimalMark = Literal["auto", "point", "comma"]
+
+
+def split_names(text: str) -> list[str]:
+    """Column names between commas. One that holds a comma stands in double quotes."""
+    return [name.strip() for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]
+
+
+def _check_names(text: str) -> str:
+    names = split_names(text)
+    if len(names) > limits.MAX_RELAYS or not all(names):
+        raise invalid(f"Give up to {limits.MAX_RELAYS} column names between commas, none of them empty.")
+    return text
+
+
+Names = Annotated[str, Field(max_length=20_000), AfterValidator(_check_names)]
+
+
+class TraceSpec(Schema):
+    """Which columns hold what. Names match in any letter case."""
+
+    sd: Annotated[str, Field(min_length=1, max_length=200, examples=["sd"])]
+    """The column of the source-destination SNR."""
+    sr: Annotated[Names, Field(examples=["sr1,sr2"])]
+    """The columns of the source-relay SNRs, between commas."""
+    rd: Annotated[Names, Field(examples=["rd1,rd2"])]
+    """The columns of the relay-destination SNRs, in the same order."""
+    unit: Annotated[Unit, BeforeValidator(lambda unit: str(unit).lower()), Field(examples=["db"])]
+    """The unit of every SNR in the trace."""
+    mean_sr: Names | None = None
+    """For the LAURA3 schemes: one column a relay, or one number a relay in the trace's unit."""
+    id: Label | None = None
+    """A column to copy into each decision's `frame_id`, such as a timestamp."""
+    unknown_sr: UnknownSr = "skip"
+    """For a frame with a missing `sr`: `skip` sends nothing. `unheard` takes it that the relay hears nothing, and
+    `assume` that it hears at most `assumed_sr_db`. With those two, security is only as good as that belief."""
+    assumed_sr_db: Annotated[float, within(limits.SNR_DB)] | None = None
+    """With `unknown_sr=assume`: the highest SNR, in dB, that such a relay may have."""
+    decimal: DecimalMark = "auto"
+    """Whether `1.234` or `1,234` is a decimal fraction, for a linear trace that shows it nowhere else."""
+    encoding: Label | None = None
+    """Such as `cp1251`. By default Unicode is recognised, and anything else is read as Windows-1252."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        num_relays = len(split_names(self.sr))
+        for name in ("rd", "mean_sr"):
+            if (names := getattr(self, name)) is not None and len(split_names(names)) != num_relays:
+                raise invalid(f"sr names {num_relays} columns, so {name} needs {num_relays} too.")
+        if (self.unknown_sr == "assume") != (self.assumed_sr_db is not None):
+            raise invalid("Give assumed_sr_db together with unknown_sr=assume, or neither.")
+        return self
+
+
+class ReplayQuery(TraceSpec):
+    """The parameters of `POST /replay`."""
+
+    scheme: SchemeName | None = None
+    """As in `/decide`. It overrides `settings`."""
+    num_cooperating: Annotated[int, within((0, limits.MAX_RELAYS))] | None = None
+    """As in `/decide`. It overrides `settings`."""
+    settings: str = "{}"
+    """Any settings of `/decide`, as a JSON object."""
+    format: Literal["json", "csv"] = "json"
+    """With `csv`, the summary comes as JSON in the header `Laura-Summary`."""
+
+
+class ReplayedFrame(Reply):
+    """The decision for one row. Fields named as in `/decide` mean the same."""
+
+    frame: int
+    """Its position among the frames, from 0."""
+    line: int
+    """Its line in the file, from 1."""
+    frame_id: str | None
+    """The text in the `id` column."""
+    tm: int
+    """The mode's number. 0 if nothing is sent."""
+    reason: str | None
+    """Why nothing is sent: an outage reason, or `unknown_sr`, `unknown_rd`, `unknown_mean_sr`, `invalid_value` or
+    `malformed_row`."""
+    spectral_efficiency: float
+    """In bit/s/Hz."""
+    source_power: float
+    """In multiples of the nominal power."""
+    relay_powers: list[float]
+    """One a relay, in multiples of the nominal power."""
+    equivalent_snr_db: float | None
+    """At the destination, in dB."""
+    reliability_margin_db: float | None
+    """In dB."""
+    security_margin_db: float | None
+    """In dB."""
+    optimal: bool
+    """False if the search ran out of steps."""
+    note: str | None
+    """Which cells were missing or unreadable."""
+
+
+class ReplaySummary(Reply):
+    """Totals over the trace. Every line below the header is a frame, or counted in `other_lines`."""
+
+    scheme: str
+    """The scheme used."""
+    enforce_security: bool
+    """False if this is the insecure baseline."""
+    frames: int
+    """How many rows were frames."""
+    transmitted: int
+    """How many of them are sent."""
+    not_transmitted: dict[str, int]
+    """How many are not, by reason."""
+    spectral_efficiency: float
+    """The mean over all frames, in bit/s/Hz."""
+    tm_counts: list[int]
+    """How many frames are not sent, then how many in each mode."""
+    incomplete_frames: dict[str, int]
+    """How many frames lack a value, by link: `sd`, `sr`, `rd` or `mean_sr`."""
+    other_lines: int
+    """Blank lines, comments, unit rows and repeated headers."""
+
+
+class ReplayResponse(Reply):
+    """A replayed trace."""
+
+    decisions: list[ReplayedFrame]
+    """One a frame, in order."""
+    summary: ReplaySummary
+    """The totals."""

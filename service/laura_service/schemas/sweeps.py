@@ -1,0 +1,189 @@
+"""Requests for sweeps."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from laura_engine.evaluation import channels, networks
+from laura_engine.evaluation.sweep import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED, RelaySnr
+from laura_engine.limits import MAX_RELAYS
+from laura_engine.schemes import PAPER_SCHEMES
+from laura_service.schemas.base import (
+    WHOLE,
+    Flag,
+    Integer,
+    Number,
+    Power,
+    RelayCount,
+    Schema,
+    as_list,
+    at_most,
+    invalid,
+    or_bare,
+    within,
+)
+from laura_service.schemas.policy import PER_RELAY, CommonSettings, SchemeName
+
+
+class Range(Schema):
+    """Evenly spaced values, in the unit of the field that they stand for."""
+
+    start: Number
+    """The first value."""
+    stop: Number
+    """The last value, included if a step lands on it."""
+    step: Number
+    """The distance between values. Negative to count down."""
+
+
+def _expand(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return as_list(value)
+    span = Range.model_validate(value)
+    steps = (span.stop - span.start) / span.step if span.step else -1
+    if not 0 <= steps < MAX_POINTS:
+        raise invalid(f"Give a step that leads from start to stop in fewer than {MAX_POINTS} steps.")
+    return [round(span.start + index * span.step, 12) for index in range(math.floor(steps + 1e-9) + 1)]
+
+
+def _or_range(item: Any) -> BeforeValidator:
+    items = Annotated[list[item], Field(min_length=1, max_length=MAX_POINTS)]
+    return BeforeValidator(_expand, json_schema_input_type=items | Range | item)
+
+
+_AXIS = at_most(MAX_POINTS, least=1)
+Coordinate = Annotated[Number, within(networks.COORDINATE)]
+Position = Annotated[tuple[Coordinate, ...], at_most(2, least=2)]
+Gain = Annotated[Number, within(networks.GAIN_DB)]
+Gains = Annotated[tuple[Gain, ...], PER_RELAY, or_bare(Gain, MAX_RELAYS)]
+MeanSd = Annotated[Number, within(MEAN_SD_DB)]
+ErrorDb = Annotated[Number, within(channels.ERROR_DB)]
+
+
+def _as_positions(value: Any) -> Any:
+    return [value] if isinstance(value, list) and value and not isinstance(value[0], list) else value
+
+
+_OR_ONE_POSITION = BeforeValidator(_as_positions, json_schema_input_type=list[Position] | Position)
+
+
+class MeanGains(Schema):
+    """Each link's mean SNR, relative to the direct link's."""
+
+    sr: Gains
+    """Source to each relay, in dB."""
+    rd: Gains
+    """Each relay to the destination, in dB."""
+
+
+class NetworkSpec(Schema):
+    """A line of relays (the paper's by default), or `positions`, or `mean_gain_db`.
+
+    The source stands at (0, 0) and the destination at (1, 0), so their distance is the unit of length.
+    """
+
+    num_relays: RelayCount | None = None
+    """How many relays stand on the line. 5 by default."""
+    relay_distance: Annotated[tuple[Coordinate, ...], _AXIS, _or_range(Coordinate)] | None = None
+    """The line's x, in units of length. A list or a range sweeps it. 0.9 by default."""
+    layout: networks.Layout | None = None
+    """Whether the relays stand on both sides of the direct link (the default), or on one."""
+    relay_spacing: Annotated[Number, within(networks.SPACING)] | None = None
+    """The distance between neighbours on the line, in units of length. 0.1 by default."""
+    path_loss_exponent: Annotated[Number, within(networks.PATH_LOSS_EXPONENT)] | None = None
+    """A link's mean SNR falls with this power of its length. No unit; 4 by default."""
+    positions: Annotated[tuple[Position, ...], PER_RELAY, _OR_ONE_POSITION] | None = None
+    """Each relay's `[x, y]`, in units of length."""
+    mean_gain_db: MeanGains | None = None
+    """Each link's mean gain, in place of any geometry."""
+
+    @property
+    def _defaults(self) -> dict[str, Any]:
+        if self.mean_gain_db:
+            return {"mean_gain_db": self.mean_gain_db}
+        if self.positions is not None:
+            return {"positions": self.positions, "path_loss_exponent": 4.0}
+        line = {"num_relays": 5, "relay_distance": (0.9,), "layout": "alternating", "relay_spacing": 0.1}
+        return line | {"path_loss_exponent": 4.0}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if stray := [name for name, value in self if value is not None and name not in self._defaults]:
+            raise invalid(f"Remove {' and '.join(stray)}: {next(iter(self._defaults))} describes the network already.")
+        return self
+
+    def filled(self) -> Self:
+        """With every default of its form written out."""
+        return self.model_copy(update={k: v for k, v in self._defaults.items() if getattr(self, k) is None})
+
+
+class FadingSpec(Schema):
+    """How every link fades, independently of the others and from frame to frame."""
+
+    model: channels.FadingModel = "rayleigh"
+    """The distribution."""
+    k_factor_db: Annotated[Number, within(channels.K_FACTOR_DB)] | None = None
+    """Rician only: the direct path's power over the scattered paths', in dB."""
+    m: Annotated[Number, within(channels.NAKAGAMI_M)] | None = None
+    """Nakagami only: the shape. No unit; 1 is Rayleigh."""
+
+
+class CsiSpec(Schema):
+    """How the measured SNRs differ from those that the frame meets. The three errors add up."""
+
+    correlation: Annotated[Number, within((0, 1))] = 1
+    """Outdated CSI: the scattered channel's correlation between measuring and sending. 1 is up to date."""
+    error_std_db: ErrorDb = 0
+    """The standard deviation of a Gaussian error on each SNR, in dB."""
+    error_bound_db: ErrorDb = 0
+    """The half-width of a uniform error on each SNR, in dB."""
+
+
+class SweepAxes(Schema):
+    """What varies. Every combination is a point, and a bare value stands for a list of one."""
+
+    schemes: Annotated[tuple[SchemeName, ...], _AXIS, or_bare(SchemeName, MAX_POINTS, least=1)] | None = None
+    """The schemes to compare. The paper's six by default."""
+    scheme: SchemeName | None = None
+    """One scheme, as in `/decide`, in place of `schemes`."""
+    num_cooperating: Annotated[tuple[RelayCount, ...], _AXIS, _or_range(RelayCount)] | None = None
+    """How many relays may forward. All by default."""
+    total_power: Annotated[tuple[Power, ...], _AXIS, _or_range(Power)] | None = None
+    """The power budget, in multiples of the nominal power. Relays + 1 by default."""
+    mean_sd_db: Annotated[tuple[MeanSd, ...], _AXIS, _or_range(MeanSd)] = tuple(range(-10, 31, 5))
+    """The direct link's mean SNR, in dB."""
+    network: NetworkSpec = Field(default_factory=NetworkSpec)
+    """Where the relays stand."""
+
+    @model_validator(mode="after")
+    def _one_scheme_field(self) -> Self:
+        if self.scheme and self.schemes:
+            raise invalid("Give scheme or schemes, not both.")
+        return self
+
+    @property
+    def scheme_names(self) -> tuple[str, ...]:
+        """The schemes, whichever way they were given."""
+        return (self.scheme,) if self.scheme else self.schemes or PAPER_SCHEMES
+
+
+class EvaluateRequest(CommonSettings, SweepAxes):
+    """A sweep. `{}` runs the paper's six schemes on its network."""
+
+    method: Literal["monte_carlo", "analytical"] = "monte_carlo"
+    """Simulation, or the paper's analysis where it applies."""
+    frames: Annotated[Integer, within(FRAMES), WHOLE] = 100_000
+    """Frames a point. With `target_ci95_width`, the most."""
+    target_ci95_width: Annotated[Number, within(CI_WIDTH)] | None = None
+    """Stop a point once the 95% interval of its efficiency is this narrow, end to end, in bit/s/Hz."""
+    seed: Annotated[Integer, within(SEED), WHOLE] | None = None
+    """Fixes the channel draws, which all points share. Drawn if not given."""
+    fading: FadingSpec = Field(default_factory=FadingSpec)
+    """Rayleigh by default."""
+    csi: CsiSpec | None = None
+    """Imperfect measurements. With it, points report the violations on the true channel."""
+    power_statistics: Flag = False
+    """Also report mean powers and each relay's share of frames. Many times slower."""
+    relay_snr: RelaySnr = "exact"
+    """`min_bound` counts a relay as the weaker of its hops, the paper's upper bound. -CPR and -CP only."""

@@ -1,0 +1,79 @@
+"""Running the service under uvicorn."""
+
+import gc
+import ipaddress
+import logging
+import logging.config
+import os
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+
+from laura_engine import warm_up
+from laura_service.limits import BODY_BYTES
+from laura_service.logs import LOG_CONFIG
+from laura_service.mode_table import load_modes
+from laura_service.settings import load_settings
+
+GRACE_SECONDS = 60
+logger = logging.getLogger("laura.server")
+
+
+def worker_app() -> FastAPI:
+    """The app, in an interpreter tuned for latency."""
+    from laura_service.app import create_app  # Prometheus reads its environment on import.
+
+    app = create_app()
+    warm_up()
+    sys.setswitchinterval(0.0005)  # A decision waits this long for a thread that runs Python, such as a replay.
+    gc.collect()
+    gc.freeze()  # Spares every later collection the libraries' million objects.
+    gc.set_threshold(50_000)
+    return app
+
+
+def serve(host: str, port: int, workers: int) -> None:
+    """Serve until SIGINT or SIGTERM."""
+    settings = load_settings()
+    load_modes(settings.modes_file)
+    logging.config.dictConfig(LOG_CONFIG)
+    if not settings.api_key and not _is_loopback(host):
+        logger.warning(
+            "Listening beyond loopback without a key: anyone who can reach %s can use it. Set LAURA_API_KEY.", host
+        )
+    warm_up(lambda: logger.info("Compiling the kernels. This happens once and may take half a minute."))
+    with ExitStack() as stack:
+        if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+            # In memory where possible: writing to a mapped file on a full disk would kill the worker.
+            memory = Path("/dev/shm")
+            folder = tempfile.TemporaryDirectory(
+                prefix="laura-metrics-", dir=memory if os.access(memory, os.W_OK) else None
+            )
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(folder)
+        uvicorn.run(
+            f"{__name__}:worker_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            log_config=LOG_CONFIG,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=GRACE_SECONDS,
+            timeout_worker_healthcheck=GRACE_SECONDS,
+            ws_max_size=BODY_BYTES,
+            ws_per_message_deflate=False,
+        )
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,106 @@
+"""From a sweep's request to its run, and from the run to the answer."""
+
+from dataclasses import fields
+from itertools import product
+from typing import Any
+
+from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Sweep, __version__
+from laura_engine.analysis.run import AnalyticalRun
+from laura_engine.evaluation.monte_carlo import MonteCarloRun
+from laura_engine.evaluation.sweep import check_size, draw_seed
+from laura_service.schemas.modes import to_spec
+from laura_service.schemas.results import SweepPoint
+from laura_service.schemas.sweeps import EvaluateRequest, NetworkSpec
+
+_MEASURES = [field.name for field in fields(Point) if field.name in SweepPoint.model_fields]
+
+
+class Evaluation:
+    """A checked sweep with every default settled, so that it means the same on any server, at any time."""
+
+    def __init__(
+        self, request: EvaluateRequest, default_modes: tuple[Mode, ...], saved: dict[str, Any] | None = None
+    ) -> None:
+        network = request.network.filled()
+        self._distances = network.relay_distance or (None,)
+        axes = request.scheme_names, request.num_cooperating, request.total_power, self._distances
+        num_points = len(request.mean_sd_db)
+        for axis in axes:
+            num_points *= len(axis or (None,))
+        check_size(num_points)
+
+        networks = _networks(network)
+        num_relays = networks[0].num_relays
+        request.check_relay_ids(num_relays)
+        sizes, totals = request.num_cooperating or (num_relays,), request.total_power or (num_relays + 1.0,)
+        try:
+            fading = Fading(**dict(request.fading))
+        except InputError as error:
+            raise error.inside("fading") from None
+        self.sweep = Sweep(
+            policies=[request.to_policy(default_modes, *row) for row in product(request.scheme_names, sizes, totals)],
+            networks=networks,
+            mean_sd_db=request.mean_sd_db,
+            frames=request.frames,
+            seed=draw_seed() if request.seed is None else request.seed,
+            fading=fading,
+            csi=CsiError(**dict(request.csi)) if request.csi else None,
+            target_ci95_width=request.target_ci95_width,
+            power_statistics=request.power_statistics,
+            relay_snr=request.relay_snr,
+        )
+        self.run = (AnalyticalRun if request.method == "analytical" else MonteCarloRun)(self.sweep, saved)
+        settled = {
+            "scheme": None,
+            "schemes": request.scheme_names,
+            "num_cooperating": sizes,
+            "total_power": totals,
+            "network": network,
+            "seed": self.sweep.seed,
+            "modes": request.modes or tuple(map(to_spec, default_modes)),
+        }
+        self.settings = request.model_copy(update=settled).model_dump(mode="json", exclude_none=True)
+
+    @property
+    def work(self) -> float:
+        """Roughly how many frame decisions on the paper's network take as long."""
+        sweep = self.sweep
+        size = max(sweep.num_relays / 5, 1.0)
+        if isinstance(self.run, AnalyticalRun):
+            return len(sweep.cases) * size * 1e6
+        depth = 1 if not sweep.needs_powers else 100 if sweep.policies[0].objective == "min_power" else 10
+        return float(len(sweep.cases) * sweep.frames * size**1.5 * depth)
+
+    def result(self) -> dict[str, Any]:
+        """An `EvaluateResponse` with the points so far, as JSON values."""
+        return {
+            "version": __version__,
+            "seed": self.sweep.seed,
+            "complete": self.run.finished,
+            "settings": self.settings,
+            "points": [self._point(index, point) for index, point in self.run.points().items()],
+        }
+
+    def _point(self, index: int, point: Point) -> dict[str, Any]:
+        measures = {name: getattr(point, name) for name in _MEASURES}
+        return {
+            "scheme": point.policy.scheme,
+            "num_cooperating": point.policy.num_cooperating,
+            "total_power": point.policy.total_power,
+            "relay_distance": self._distances[index // len(self.sweep.mean_sd_db) % len(self._distances)],
+            **{k: v for k, v in measures.items() if v is not None or SweepPoint.model_fields[k].is_required()},
+        }
+
+
+def _networks(spec: NetworkSpec) -> list[Network]:
+    given = spec.model_dump(exclude_none=True)
+    try:
+        if gains := spec.mean_gain_db:
+            if len(gains.rd) != len(gains.sr):
+                raise InputError(f"Give one gain for each of the {len(gains.sr)} relays in sr.", "mean_gain_db", "rd")
+            return [Network(sr_gain_db=gains.sr, rd_gain_db=gains.rd)]
+        if spec.positions is not None:
+            return [Network.at(**given)]
+        return [Network.line(**given | {"relay_distance": x}) for x in given["relay_distance"]]
+    except InputError as error:
+        raise error.inside("network") from None

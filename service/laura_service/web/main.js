@@ -1,0 +1,39 @@
+// Switching views, and the API key.
+
+import { get, hasKey, setKey } from "./api.js";
+import { setUpDecide } from "./decide.js";
+import { byId } from "./dom.js";
+import { setUpEvaluate } from "./evaluate.js";
+
+const schemes = (await get("schemes")).schemes.map((scheme) => scheme.name);
+const views = { decide: setUpDecide(schemes), evaluate: setUpEvaluate(schemes) };
+
+function showView() {
+  const [wanted, argument] = location.hash.slice(1).split("/");
+  const current = Object.hasOwn(views, wanted) ? wanted : "decide";
+  for (const name of Object.keys(views)) {
+    byId(name).hidden = name !== current;
+    document.querySelector(`nav a[href="#${name}"]`).ariaCurrent = name === current ? "page" : null;
+  }
+  views[current](argument);
+}
+
+function showKeyForm(shown, note = "Kept in this tab only.") {
+  const opening = shown && byId("key-form").hidden;
+  byId("key-form").hidden = !shown;
+  byId("key-toggle").ariaExpanded = shown;
+  byId("key-note").textContent = note;
+  if (opening) byId("key").focus();
+}
+
+byId("key-toggle").addEventListener("click", () => showKeyForm(byId("key-form").hidden));
+byId("key-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  setKey(byId("key").value.trim());
+  showKeyForm(false);
+  byId("key-toggle").focus();
+  showView();
+});
+addEventListener("key-needed", () => showKeyForm(true, hasKey() ? "That key is wrong." : "This server needs a key."));
+addEventListener("hashchange", showView);
+showView();
