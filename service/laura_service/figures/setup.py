@@ -6,7 +6,7 @@ from laura_engine import BUILT_IN_MODES, Network, from_db
 from laura_engine.evaluation.networks import line_positions
 from laura_engine.modes import BER_TARGET_DESTINATION, BER_TARGET_RELAY
 from laura_service.figures.files import figure_files
-from laura_service.formats.plots import COLOURS, new_axes
+from laura_service.formats.plots import COLOURS, new_figure
 
 
 def network() -> dict[str, bytes]:
@@ -17,7 +17,8 @@ def network() -> dict[str, bytes]:
         {"relay": relay, "x": x, "y": y, "sr_gain_db": sr, "rd_gain_db": rd}
         for relay, ((x, y), sr, rd) in enumerate(zip(positions, gains.sr_gain_db, gains.rd_gain_db, strict=True))
     ]
-    with new_axes(height=3.9) as axes:
+    with new_figure(height=3.6) as figure:
+        axes = figure.add_subplot()
         for relay, (x, y) in enumerate(positions):
             axes.plot([0, x, 1], [0, y, 0], color="#BBBBBB", linewidth=0.9)
             axes.text(x, y, str(relay), ha="center", va="center_baseline", color="white", fontweight="bold")
@@ -33,13 +34,14 @@ def network() -> dict[str, bytes]:
             aspect="equal",
         )
         axes.grid(False)
-        return figure_files(axes, rows, "network")
+        return figure_files(figure, rows, "network")
 
 
 def ber_curves() -> dict[str, bytes]:
     """Each built-in mode's BER, with the two targets."""
     snr_db, rows = np.linspace(-8, 15, 2301).round(2), []
-    with new_axes() as axes:
+    with new_figure() as figure:
+        axes = figure.add_subplot()
         for tm, (mode, colour) in enumerate(zip(BUILT_IN_MODES, COLOURS, strict=False), 1):
             bers = [mode.performance.highest_ber(snr) or 0.0 for snr in from_db(snr_db).tolist()]
             axes.semilogy(
@@ -50,5 +52,5 @@ def ber_curves() -> dict[str, bytes]:
         for target, name, dash in ((BER_TARGET_RELAY, "relay", "--"), (BER_TARGET_DESTINATION, "destination", ":")):
             axes.axhline(target, color="#444444", linestyle=dash, linewidth=1, label=f"{name} target")
         axes.set(xlabel="SNR (dB)", ylabel="Bit error rate", xlim=(-8, 15), ylim=(1e-7, 1))
-        axes.figure.legend(loc="outside right center")
-        return figure_files(axes, rows, "BER curves")
+        figure.legend(loc="outside right center")
+        return figure_files(figure, rows, "BER curves")

@@ -18,7 +18,11 @@ export function drawNetwork(container, request, decision) {
   const link = (d, power, kind) =>
     svg("path", { d, class: power ? `link ${kind}` : "link", "stroke-width": power ? 1 + (5 * power) / total : 1 });
   const node = (x, y, radius, label, kind) => [svg("circle", { cx: x, cy: y, r: radius, class: `node ${kind}` }), text(x, y, label)];
-  const snr = (x, y, value) => text(x, y, value == null ? "unknown" : `${fixed(value, 1)} dB`, "soft halo");
+  const tag = (x, y, content) => {
+    const half = 3.2 * content.length + 3;
+    return [svg("rect", { x: x - half, y: y - 8, width: 2 * half, height: 16, class: "tag" }), text(x, y, content, "soft")];
+  };
+  const snr = (x, y, value) => tag(x, y, value == null ? "unknown" : `${fixed(value, 1)} dB`);
   // From an end node out to a relay's height, then level.
   const hop = (x, y) => {
     const level = middle + Math.sign(x - middle) * reach * 1.3;
@@ -34,7 +38,7 @@ export function drawNetwork(container, request, decision) {
     link(`M${left},${endY} V${directY - 16} q0,16 16,16 H${right - 16} q16,0 16,-16 V${endY}`, source, "from-source"),
     rows.toSorted((a, b) => a.power - b.power).map(({ y, power }) =>
       [link(hop(left, y), power && source, "from-source"), link(hop(right, y), power, "from-relay")]),
-    text(middle, directY, `direct ${fixed(sd, 1)} dB`, "soft halo"),
+    tag(middle, directY, `direct ${fixed(sd, 1)} dB`),
     rows.map((row) => [
       snr(middle - reach, row.y, sr[row.relay]),
       snr(middle + reach, row.y, rd[row.relay]),
