@@ -4,32 +4,13 @@ import math
 import re
 from collections.abc import Iterable
 
-MISSING = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "?",
-        ".",
-        "n/a",
-        "na",
-        "n.a.",
-        "#n/a",
-        "#nv",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "unknown",
-        "\\n",
-    }
-)
-_TIDY = str.maketrans(
-    {**dict.fromkeys("\u2212\u2013\u2014", "-"), **dict.fromkeys("\u00a0\u202f\u2009'\u2019", " "), "\u200b": None}
-)
+_MISSING = re.compile(r"-{0,3}|[?.]|n/?a|n\.a\.|#n/a|#nv|-?nan|null|none|nil|missing|unknown|\\n")
+_TIDY = {
+    **{code + 0xFEE0: code for code in range(0x21, 0x7F)},  # full-width forms
+    **dict.fromkeys(map(ord, "\u2212\u2013\u2014"), ord("-")),
+    **dict.fromkeys(map(ord, "\u00a0\u202f\u2009'\u2019"), ord(" ")),
+    0x200B: None,
+}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|-inf(?:inity)?")
@@ -56,7 +37,7 @@ def read_number(cell: str, marks: str | None, unit: str = "") -> float:
     that is unknown. `unit` may follow the number.
     """
     text = cell.translate(_TIDY).strip().lower()
-    if text in MISSING:
+    if _MISSING.fullmatch(text):
         return math.nan
     text = text.removesuffix(unit).rstrip()
     either = _EITHER.fullmatch(text)

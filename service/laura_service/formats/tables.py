@@ -11,6 +11,7 @@ from laura_engine import InputError
 MAX_TITLE_LINES = 500
 _SEPARATORS = ",;\t| "
 _UNIT = re.compile(r"[(\[]?(db|lin|linear)[)\]]?", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
 
 
 def plain(name: str) -> str:
@@ -56,7 +57,7 @@ class Table:
                     self._check_quotes(cells, line)
                 while len(cells) > width and not cells[-1]:
                     cells.pop()
-                if cells[:width] == self.header or all(_UNIT.fullmatch(cell) for cell in cells if cell):
+                if cells[:width] == self.header or not any(cells) or _is_units(cells):
                     self.other_lines += 1
                 else:
                     yield line, cells + [""] * (width - len(cells))
@@ -65,7 +66,7 @@ class Table:
 
     def _uncommented(self, line: str) -> str:
         """A spreadsheet's #N/A or a label such as #12 starts a row, not a comment."""
-        if line.startswith(("#", "%", "//")) and not re.match(r"#(N/A|NV|[A-Z/0]+[!?]|\d)", line):
+        if line.startswith(("#", "%", "//", "```")) and not re.match(r"#(N/A|NV|[A-Z/0]+[!?]|\d)", line):
             return ""
         return line.strip() + "\n" if self._separator == " " else line
 
@@ -74,6 +75,11 @@ class Table:
         for cell in cells:
             if any(part.count(self._separator) >= max(len(self.header) - 1, 1) for part in cell.split("\n")[1:]):
                 raise _open_quote(line)
+
+
+def _is_units(cells: list[str]) -> bool:
+    """A row such as `s, dB, dB`."""
+    return not _DIGIT.search("".join(cells)) and any(map(_UNIT.fullmatch, cells))
 
 
 def _open_quote(line: int) -> InputError:
