@@ -1,0 +1,45 @@
+"""`python -m benchmarks [NAME ...]` prints a Markdown table. Without names, it runs the usual ones."""
+
+import argparse
+import platform
+import tempfile
+from pathlib import Path
+
+from benchmarks import accuracy, cluster, decisions, serving, soak, startup, sweeps
+from benchmarks.measuring import Benchmark
+from laura_engine.evaluation.run import num_cores
+
+USUAL: dict[str, Benchmark] = {
+    "sweep": sweeps.against_random_numbers,
+    "decision": decisions.against_slsqp,
+    "rate": serving.request_rate,
+    "busy": serving.beside_a_sweep,
+    "stream": serving.stream,
+    "batch": serving.batch,
+    "scale": sweeps.ten_times_the_frames,
+    "startup": startup.cold_and_cached,
+}
+ON_REQUEST: dict[str, Benchmark] = {
+    "cluster": cluster.scaling,
+    "soak": soak.soak,
+    "analysis": accuracy.analysis_against_simulation,
+}
+
+
+def main() -> None:
+    """Run the named benchmarks, each with a folder of its own."""
+    known = USUAL | ON_REQUEST
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
+    names = parser.parse_args().names or USUAL
+    if unknown := set(names) - set(known):
+        parser.error(f"There is no benchmark {unknown.pop()}. Choose from {', '.join(known)}.")
+    print(f"{platform.system()} {platform.machine()}, {num_cores()} cores, Python {platform.python_version()}\n")
+    print("| work | measured | yardstick | ratio | goal |\n|---|---|---|---|---|")
+    for name in names:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in known[name](Path(folder)):
+                print(row, flush=True)
+
+
+main()

@@ -1,0 +1,35 @@
+"""The frames that the benchmarks decide."""
+
+from typing import Any
+
+import numpy as np
+
+from laura_engine import Network, from_db
+
+Frame = tuple[float, list[float], list[float]]
+SETTINGS = {"scheme": "LAURA1", "num_cooperating": 3}
+MEAN_SD_DB = range(-10, 31, 5)
+
+
+def paper_frames(count: int) -> list[Frame]:
+    """Linear SNRs on the paper's network, with the mean SNR going round -10 to 30 dB."""
+    network = Network.line()
+    means_db = np.resize(MEAN_SD_DB, count)[:, None] + np.array([0, *network.sr_gain_db, *network.rd_gain_db])
+    links = np.random.default_rng(1).exponential(from_db(means_db)).tolist()
+    return [(row[0], row[1:6], row[6:]) for row in links]
+
+
+def crowded_frames(count: int, *, opposed: bool) -> list[Frame]:
+    """64 relays with like means on both hops. Opposed, no relay beats another on both."""
+    rng, frames = np.random.default_rng(1), []
+    for mean in from_db(np.resize(MEAN_SD_DB, count)):
+        sr, rd = rng.exponential(mean, (2, 64))
+        if opposed:
+            rd[np.argsort(sr)] = np.sort(rd)[::-1]
+        frames.append((float(rng.exponential(mean / 4)), sr.tolist(), rd.tolist()))
+    return frames
+
+
+def in_db(frame: Frame) -> dict[str, Any]:
+    """A frame as a controller would send it."""
+    return {link: (10 * np.log10(snr)).round(2).tolist() for link, snr in zip(("sd", "sr", "rd"), frame, strict=True)}

@@ -1,0 +1,141 @@
+"""Decisions over HTTP and the stream. One worker serves; wrk or aiohttp calls, from the same machine."""
+
+import asyncio
+import json
+import re
+import shutil
+import subprocess
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import asynccontextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import aiohttp
+import numpy as np
+import orjson
+
+from benchmarks.frames import SETTINGS, in_db, paper_frames
+from benchmarks.measuring import ROUNDS, Row, duration, in_turns
+from benchmarks.sweeps import sweep_of
+from tools.processes import SCRIPTS, Server, listening, serving, wait_for
+
+FRAMES = [in_db(frame) for frame in paper_frames(1000)]
+WRK_SECONDS = 3
+# wrk goes round the frames, so that no branch or cache learns one.
+_WRK_SCRIPT = """
+local bodies, requests, turn = {%s}, {}, 0
+function init()
+  for i, body in ipairs(bodies) do
+    requests[i] = wrk.format("POST", "/decide", {["Content-Type"] = "application/json"}, body)
+  end
+end
+function request()
+  turn = turn %% #requests + 1
+  return requests[turn]
+end
+"""
+Call = Callable[[Any], Awaitable[Any]]
+
+
+def _wrk(server: Server, script: Path, connections: int) -> float:
+    command = ["wrk", "-t1", f"-c{connections}", f"-d{WRK_SECONDS}s", "-s", str(script), server.url]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    if "Non-2xx" in report or "Socket errors" in report:
+        raise RuntimeError(report)
+    return float(re.findall(r"Requests/sec:\s*([\d.]+)", report)[0])
+
+
+def request_rate(folder: Path) -> Iterator[Row]:
+    """`/decide` against a route that only echoes."""
+    if not shutil.which("wrk"):
+        yield Row("`/decide` under wrk", "not measured: install wrk")
+        return
+    script = folder / "frames.lua"
+    script.write_text(_WRK_SCRIPT % ",".join(f"'{json.dumps({**SETTINGS, 'snr_db': frame})}'" for frame in FRAMES))
+    quiet = ["--no-access-log", "--no-proxy-headers", "--no-server-header"]
+    with (
+        serving(folder) as laura,
+        listening([SCRIPTS / "uvicorn", "benchmarks.echo:app", *quiet], folder / "echo.log", {}) as echo,
+    ):
+        for count, label in ((1, "1 connection"), (32, "32 connections")):
+            ours, theirs = in_turns(*(partial(_wrk, server, script, count) for server in (laura, echo)), rounds=3)
+            yield Row(f"`/decide`, {label}", f"{ours:,.0f}/s", f"echo: {theirs:,.0f}/s", ours / theirs, at_least=0.8)
+
+
+@asynccontextmanager
+async def _posting(server: Server, path: str) -> AsyncIterator[Call]:
+    async def call(snr_db: Any) -> Any:
+        async with session.post(path, data=orjson.dumps({**SETTINGS, "snr_db": snr_db})) as response:
+            return orjson.loads(await response.read())
+
+    headers = {"Content-Type": "application/json"}
+    async with aiohttp.ClientSession(server.url, headers=headers, raise_for_status=True) as session:
+        yield call
+
+
+@asynccontextmanager
+async def _streaming(server: Server) -> AsyncIterator[Call]:
+    async def call(snr_db: Any) -> Any:
+        await socket.send_str(orjson.dumps({"snr_db": snr_db}).decode())
+        return orjson.loads(await socket.receive_str())["tm"]
+
+    async with aiohttp.ClientSession(server.url) as session, session.ws_connect("/decide/stream") as socket:
+        await socket.send_json(SETTINGS)
+        yield call
+
+
+def _round_trips(connect: Callable[[], Any], payloads: list[Any]) -> list[float]:
+    """Each call's seconds on one kept connection, with the client's JSON work. The first call only connects."""
+
+    async def measure() -> list[float]:
+        seconds = []
+        async with connect() as call:
+            for payload in [payloads[0], *payloads]:
+                started = time.perf_counter()
+                await call(payload)
+                seconds.append(time.perf_counter() - started)
+        return seconds[1:]
+
+    return asyncio.run(measure())
+
+
+def _posts(server: Server) -> list[float]:
+    return _round_trips(partial(_posting, server, "/decide"), FRAMES)
+
+
+def beside_a_sweep(folder: Path) -> Iterator[Row]:
+    """Latency while a job keeps every core busy."""
+    idle, busy = [], []
+    with serving(folder) as server:
+        for _ in range(ROUNDS):
+            idle += _posts(server) + _posts(server)
+            job = server.client.post("/evaluations", json=sweep_of(10**9)).headers["location"]
+            wait_for(lambda job=job: server.client.get(job).json()["progress"] > 0)  # type: ignore[misc]
+            busy += _posts(server) + _posts(server)
+            server.client.delete(job).raise_for_status()
+            wait_for(lambda: server.process.cpu_percent(0.2) < 10)
+    for name, share, goal in (("median", 0.5, 2), ("99th percentile", 0.99, 5)):
+        loaded, calm = float(np.quantile(busy, share)), float(np.quantile(idle, share))
+        yield Row(f"`/decide` beside a sweep, {name}", duration(loaded), f"idle: {duration(calm)}", loaded / calm, goal)
+
+
+def stream(folder: Path) -> Iterator[Row]:
+    """The median round trip."""
+    with serving(folder) as server:
+        streamed, posted = in_turns(
+            lambda: float(np.median(_round_trips(partial(_streaming, server), FRAMES))),
+            lambda: float(np.median(_posts(server))),
+        )
+    yield Row("Stream round trip", duration(streamed), f"`/decide`: {duration(posted)}", streamed / posted, 0.5)
+
+
+def batch(folder: Path) -> Iterator[Row]:
+    """The same 1,000 frames, at once and one by one."""
+    with serving(folder) as server:
+        together, apart = in_turns(
+            lambda: float(np.mean(_round_trips(partial(_posting, server, "/decide/batch"), [FRAMES] * 10))),
+            lambda: sum(_posts(server)),
+        )
+    yield Row("Batch of 1,000", duration(together), f"single calls: {duration(apart)}", apart / together, at_least=15)

@@ -1,0 +1,55 @@
+"""Monte Carlo sweeps through `/evaluate`."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.frames import MEAN_SD_DB, SETTINGS
+from benchmarks.measuring import Row, duration, in_turns, timed
+from tools.processes import Server, serving
+
+FRAMES = 1_000_000
+
+
+def sweep_of(frames: int) -> dict[str, Any]:
+    """LAURA1 with 3 cooperating, on the paper's network."""
+    return {**SETTINGS, "mean_sd_db": list(MEAN_SD_DB), "frames": frames, "seed": 1}
+
+
+def time_sweep(server: Server, body: dict[str, Any]) -> float:
+    """The seconds from request to answer."""
+    return timed(lambda: server.client.post("/evaluate", json=body).raise_for_status())
+
+
+def peak_mib(server: Server) -> float:
+    """The most memory that the process has held, as Linux records it."""
+    status = Path(f"/proc/{server.process.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def _draw() -> None:
+    """Into one small buffer, which is the fastest way."""
+    rng, buffer = np.random.default_rng(1), np.empty((10_000, 11))
+    for _ in range(len(MEAN_SD_DB) * FRAMES // len(buffer)):
+        rng.standard_exponential(out=buffer)
+
+
+def against_random_numbers(folder: Path) -> Iterator[Row]:
+    """Nine million frame decisions, against drawing their fades."""
+    with serving(folder) as server:
+        sweep, draw = in_turns(partial(time_sweep, server, sweep_of(FRAMES)), partial(timed, _draw))
+    yield Row("`/evaluate`, 9 million frames", duration(sweep), f"drawing the fades: {duration(draw)}", sweep / draw, 3)
+
+
+def ten_times_the_frames(folder: Path) -> Iterator[Row]:
+    """Each size has a server of its own, so that the peaks stay apart."""
+    with serving(folder / "usual") as usual, serving(folder / "large") as large:
+        short, long = in_turns(
+            partial(time_sweep, usual, sweep_of(FRAMES)), partial(time_sweep, large, sweep_of(10 * FRAMES)), rounds=3
+        )
+        low, high = peak_mib(usual), peak_mib(large)
+    yield Row("Ten times the frames, time", duration(long), f"usual size: {duration(short)}", long / short, 11)
+    yield Row("Ten times the frames, peak memory", f"{high:.0f} MiB", f"usual size: {low:.0f} MiB", high / low, 1.2)

@@ -1,0 +1,123 @@
+"""Real servers and clusters on loopback, for the tests and the benchmarks."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import httpx
+import psutil
+
+Value = TypeVar("Value")
+SCRIPTS = Path(sys.executable).parent
+
+
+def free_port() -> int:
+    """A loopback port that nothing listens on."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+def wait_for(condition: Callable[[], Value | None], seconds: float = 120) -> Value:
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Still waiting after {seconds} s.")
+        time.sleep(0.02)
+    return value
+
+
+def clean_environment(extra: Mapping[str, object]) -> dict[str, str]:
+    """This process's environment, without the developer's own settings."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("LAURA_")}
+    return kept | {name: str(value) for name, value in extra.items()}
+
+
+@contextmanager
+def running(command: Sequence[object], log: Path, env: Mapping[str, object]) -> Iterator[psutil.Popen]:
+    """A process that ends with the block, and its children with it."""
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with log.open("ab") as file:
+        process = psutil.Popen(list(map(str, command)), env=clean_environment(env), stdout=file, stderr=file)
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            family = [process, *process.children(recursive=True)]
+            process.terminate()
+            with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
+                process.wait(15)
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+            process.wait()
+
+
+class Server(NamedTuple):
+    """A server that answers."""
+
+    url: str
+    port: int
+    process: psutil.Popen
+    client: httpx.Client
+    log: Path
+
+
+@contextmanager
+def listening(command: Sequence[object], log: Path, env: Mapping[str, object]) -> Iterator[Server]:
+    """Run a command that takes `--port`, and wait for its `/health`."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    with (
+        running([*command, "--port", port], log, env) as process,
+        httpx.Client(base_url=url, timeout=120, trust_env=False) as client,
+    ):
+
+        def healthy() -> bool:
+            if process.poll() is not None:
+                raise RuntimeError(f"The server ended:\n{log.read_text()}")
+            with suppress(httpx.TransportError):
+                return client.get("/health").is_success
+            return False
+
+        wait_for(healthy)
+        yield Server(url, port, process, client, log)
+
+
+@contextmanager
+def serving(folder: Path, *flags: object, **env: object) -> Iterator[Server]:
+    """`laura serve`, with its jobs and its log in a folder."""
+    command = [SCRIPTS / "laura", "serve", *flags]
+    with listening(command, folder / "server.log", {"LAURA_DATA_DIR": folder / "data", **env}) as server:
+        yield server
+
+
+class Cluster(NamedTuple):
+    """A Dask scheduler and its worker processes."""
+
+    address: str
+    scheduler: psutil.Popen
+    workers: list[psutil.Popen]
+
+
+@contextmanager
+def dask_cluster(folder: Path, num_workers: int) -> Iterator[Cluster]:
+    """A scheduler, and workers of one thread each that nothing restarts."""
+    from distributed import Client
+
+    port, log, dask = free_port(), folder / "dask.log", SCRIPTS / "dask"
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [dask, "worker", address, *local, "--nthreads", 1, "--no-nanny", "--local-directory", folder]
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(running([dask, "scheduler", "--port", port, *local], log, {}))
+        workers = [stack.enter_context(running(worker, log, {})) for _ in range(num_workers)]
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(num_workers, timeout=60)
+        yield Cluster(address, scheduler, workers)
