@@ -38,10 +38,16 @@ def _draw() -> None:
 
 
 def against_random_numbers(folder: Path) -> Iterator[Row]:
-    """Nine million frame decisions, against drawing their fades."""
+    """Nine million frames, against drawing their fades. A sweep's points share work; separate requests cannot."""
+    singles = [{**sweep_of(FRAMES), "mean_sd_db": snr, "seed": seed} for seed, snr in enumerate(MEAN_SD_DB)]
     with serving(folder) as server:
-        sweep, draw = in_turns(partial(time_sweep, server, sweep_of(FRAMES)), partial(timed, _draw))
-    yield Row("`/evaluate`, 9 million frames", duration(sweep), f"drawing the fades: {duration(draw)}", sweep / draw, 3)
+        together, apart, draw = in_turns(
+            partial(time_sweep, server, sweep_of(FRAMES)),
+            lambda: sum(time_sweep(server, body) for body in singles),
+            partial(timed, _draw),
+        )
+    for work, seconds in (("`/evaluate`, 9 million frames", together), ("The same as nine requests", apart)):
+        yield Row(work, duration(seconds), f"drawing the fades: {duration(draw)}", seconds / draw, 3)
 
 
 def ten_times_the_frames(folder: Path) -> Iterator[Row]:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from laura_engine.evaluation.channels import CsiError, Fading, draw_fades
 from laura_engine.evaluation.tally import Tally, empty_tally
-from laura_engine.limits import SNR_LINEAR
+from laura_engine.limits import GUARD, MAX_SEARCH_STEPS, SNR_LINEAR
+from laura_engine.schemes import PowerRule
 from laura_engine.solver import kernels
 from laura_engine.solver.records import RESULT, Record, Records
 from laura_engine.units import Floats
@@ -38,7 +40,7 @@ class Chunk:
         plans, means = self.plans.copy(), self.means.copy()
         tally = empty_tally(len(plans), self.truths.shape[2] - 1, means.shape[1] // 2, self.with_powers)
         if not self.with_powers:
-            kernels().count_modes(plans, means, true, tally["modes"], tally["unfinished"])
+            kernels().count_modes(plans, means, _scaled_up(plans, means), true, tally["modes"], tally["unfinished"])
             return self.points, tally
         for point, mean in enumerate(means):
             results, powers = _decide(plans[point : point + 1], mean, measured)
@@ -46,6 +48,18 @@ class Chunk:
             for name, total in sums.items():
                 tally[name][point] = total
         return self.points, tally
+
+
+def _scaled_up(plans: Records, means: Floats) -> NDArray[np.bool_]:
+    """Which points differ from the one before only by a common gain, under a plan that cannot lose by it.
+
+    Lowering the source's power undoes the gain at the relays. A constant source cannot do that, and a search
+    that is cut short may miss it.
+    """
+    gains = means[1:] / means[:-1]
+    common = (gains[:, 0] >= 1) & (np.ptp(gains, axis=1) <= GUARD * gains[:, 0])
+    adapts = (plans["power_rule"] != PowerRule.CONSTANT.value) & (plans["max_steps"] == MAX_SEARCH_STEPS)
+    return np.append(False, common & adapts[1:] & (plans[1:] == plans[:-1]))
 
 
 def _decide(plan: Records, means: Floats, fades: Floats) -> tuple[Records, Floats]:

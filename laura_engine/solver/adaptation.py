@@ -6,6 +6,7 @@ from laura_engine.limits import GUARD
 from laura_engine.schemes import PowerRule
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best
+from laura_engine.solver.pricing import promising_source
 from laura_engine.solver.records import Obstacle, Record, Records
 from laura_engine.solver.search import search
 from laura_engine.solver.splits import offer, offer_even_split, relayed_snr
@@ -50,9 +51,9 @@ def _reaches(plan: Record, frame: Record, relays: Records, nodes: Records, top: 
         for relay in relays:
             relay.power = 0.0
         offer(frame, relays, top, 0.0)
-    else:
-        first = min(top, FIRST_SHARE * frame.budget)
-        if offer_even_split(frame, relays, first) < goal:
+    elif offer_even_split(frame, relays, min(top, FIRST_SHARE * frame.budget)) < goal:
+        first = promising_source(frame, relays, top, goal)
+        if first:
             search(frame, relays, nodes, top, first, goal, goal)
     return bool(frame.snr >= goal)
 
@@ -65,6 +66,15 @@ def fastest_mode(plan: Record, frame: Record, relays: Records, nodes: Records, o
         if _reaches(plan, frame, relays, nodes, top, plan.reliable[tm - 1] * offset):
             return tm
     return 0
+
+
+@kernel
+def saturated(plan: Record, frame: Record, tm: int) -> bool:
+    """Whether security alone rules out every mode above `tm`, at any power and however far all SNRs are scaled up."""
+    ratio, faster = frame.headroom * frame.slope, False
+    for mode in range(tm, plan.num_modes):
+        faster |= not plan.secure[mode] * ratio < plan.reliable[mode]
+    return not faster
 
 
 @kernel

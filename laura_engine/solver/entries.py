@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from laura_engine.limits import SNR_LINEAR
-from laura_engine.solver.adaptation import explain, fastest_mode, set_powers, source_limit
+from laura_engine.solver.adaptation import explain, fastest_mode, saturated, set_powers, source_limit
 from laura_engine.solver.compiler import entry
 from laura_engine.solver.loading import load_frame
 from laura_engine.solver.records import FRAME, NODE, RELAY, Obstacle, Records
@@ -46,21 +46,29 @@ def decide_frames(
 
 
 @entry
-def count_modes(plans: Records, means: Floats, fades: Floats, counts: Floats, unfinished: Floats) -> None:
+def count_modes(
+    plans: Records, means: Floats, scaled: NDArray[np.bool_], fades: Floats, counts: Floats, unfinished: Floats
+) -> None:
     """For each point, add up how often each mode is chosen, and how often the search ran out.
 
     A point is a plan and a row of `means` (points, links). All points see the same `fades` (frames, links).
+    `scaled` marks a point that is the one before it with all SNRs scaled up. There no frame's mode can fall,
+    so a frame whose mode cannot rise either keeps it, unsolved.
     """
-    frames, links = np.empty(1, FRAME), np.empty(fades.shape[1])
+    frames, links, final = np.empty(1, FRAME), np.empty(fades.shape[1]), np.empty(len(fades), np.int64)
     pool, nodes = np.zeros(plans[0].num_relays, RELAY), np.empty(MAX_OPEN_NODES, NODE)
     for point in range(len(plans)):
         plan, frame, mean_sr = plans[point], frames[0], means[point, 1:]
         for row in range(len(fades)):
-            for column in range(len(links)):
-                links[column] = means[point, column] * fades[row, column]
-            count = load_frame(plan, frame, pool, links, mean_sr)
-            counts[point, fastest_mode(plan, frame, pool[:count], nodes, 1.0)] += 1
-            unfinished[point] += frame.gap > 1.0
+            tm = final[row] if scaled[point] else -1
+            if tm < 0:
+                for column in range(len(links)):
+                    links[column] = means[point, column] * fades[row, column]
+                count = load_frame(plan, frame, pool, links, mean_sr)
+                tm = fastest_mode(plan, frame, pool[:count], nodes, 1.0)
+                final[row] = tm if saturated(plan, frame, tm) else -1
+                unfinished[point] += frame.gap > 1.0
+            counts[point, tm] += 1
 
 
 @entry

@@ -71,6 +71,20 @@ def set_demands(relays: Records, source: float) -> float:
 
 
 @kernel
+def promising_source(frame: Record, relays: Records, top: float, goal: float) -> float:
+    """A source power to try for the goal, or 0 if one bound shows that none up to `top` can reach it.
+
+    The price is the highest at which the bound is below the goal for a silent source, so only `top` needs a look.
+    """
+    price = goal / frame.budget
+    for relay in relays:  # Limits are ignored: their rebates would lift the bound for a silent source.
+        relay.cost, relay.rebate = price / relay.rd, 0.0
+    if upper_bound(frame, relays, top, price)[0] < goal:
+        return 0.0
+    return float(top * min(frame.budget / (top + set_demands(relays, top)), 1.0))
+
+
+@kernel
 def settle_price(frame: Record, relays: Records, source: float, enough: float) -> tuple[float, float, float]:
     """Seek the price with the lowest bound at one source power, offering each subset met on the way.
 

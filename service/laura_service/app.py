@@ -37,6 +37,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         separate_input_output_schemas=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False},  # The gate does this, for less.
     )
     # One flat list, matched in order: `include_router` would match each route three times over.
     routers = (module.router for module in (decide, stream, replay, evaluate, jobs, info, pages))

@@ -1,14 +1,15 @@
 """From requests to decisions. The routes and the command line share this."""
 
+import math
+from collections.abc import Sequence
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, from_db, probe
+from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
 from laura_engine.decision import decide_links, decide_rows
-from laura_engine.units import Floats
 from laura_service.schemas.decisions import decision_reply
 from laura_service.schemas.frames import BatchRequest, FrameDb, FrameLinear, FrameMessage, OuterLoopState, ProbeRequest
 from laura_service.schemas.policy import DecideSettings
@@ -78,15 +79,18 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
     }
 
 
-def _linear(values: Any, unit: str) -> Floats:
-    return from_db(values) if unit == "snr_db" else np.array(values, dtype=np.float64)
+def _linear(snrs: Sequence[float | None], unit: str) -> list[float]:
+    """NaN stands for null. On so few values, plain Python takes half the time of `from_db`."""
+    if unit == "snr_db":
+        return [math.nan if snr is None else 10.0 ** (snr / 10.0) for snr in snrs]
+    return [math.nan if snr is None else snr for snr in snrs]
 
 
-def _optional(values: Any, unit: str) -> Floats | None:
-    return None if values is None else _linear(values, unit)
+def _optional(snrs: Sequence[float] | None, unit: str) -> list[float] | None:
+    return None if snrs is None else _linear(snrs, unit)
 
 
-def _links(frame: Frame) -> tuple[float | None, ...]:
+def _links(frame: Frame, unit: str) -> list[float]:
     if frame.sd is None:
         raise InputError("Add sd, as a number. Only a frame with equivalent goes without.", "sd")
     if len(frame.rd) != len(frame.sr):
@@ -95,19 +99,19 @@ def _links(frame: Frame) -> tuple[float | None, ...]:
             "Give one rd a relay, with null where it is not measured.",
             "rd",
         )
-    return (frame.sd, *frame.sr, *frame.rd)
+    return _linear((frame.sd, *frame.sr, *frame.rd), unit)
 
 
 def _decide(frame: Frame, unit: str, settings: DecideSettings, policy: Policy, offset_db: float) -> Decision:
     settings.check_relay_ids(len(frame.sr))
     mean_sr, rows = _optional(frame.mean_sr, unit), frame.equivalent
     if rows is None:
-        return decide_links(_linear(_links(frame), unit), policy, mean_sr, offset_db)
+        return decide_links(np.array(_links(frame, unit)), policy, mean_sr, offset_db)
     if frame.sd is not None or any(snr is not None for snr in frame.rd):
         raise InputError("Give either equivalent, or sd and rd.", "equivalent")
     if len(set(map(len, rows))) > 1:
         raise InputError("Give lists of equal length, with null where not sounded.", "equivalent")
-    soundings = _linear(rows[0] if len(rows) == 1 else rows, unit)
+    soundings = _linear(rows[0], unit) if len(rows) == 1 else [_linear(row, unit) for row in rows]
     return decide_from_soundings(_linear(frame.sr, unit), soundings, policy, mean_sr=mean_sr, offset_db=offset_db)
 
 
@@ -116,11 +120,11 @@ def _decide_together(frames: tuple[Frame, ...], request: BatchRequest, policy: P
     shapes = {(len(frame.sr), frame.mean_sr and len(frame.mean_sr), frame.equivalent) for frame in frames}
     if len(shapes) != 1 or frames[0].equivalent is not None:
         return None
-    means = [frame.mean_sr for frame in frames] if frames[0].mean_sr is not None else None
+    means = [_linear(frame.mean_sr or (), request.unit) for frame in frames] if frames[0].mean_sr is not None else None
     try:
         request.check_relay_ids(len(frames[0].sr))
-        links = _linear([_links(frame) for frame in frames], request.unit)
-        return list(decide_rows(links, policy, _optional(means, request.unit)))
+        links = np.array([_links(frame, request.unit) for frame in frames])
+        return list(decide_rows(links, policy, means))
     except InputError:
         return None
 

@@ -65,6 +65,24 @@ def test_counting_modes_alone_agrees_with_full_decisions():
             assert sum(full.relay_shares) == pytest.approx(3 * sent)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"enforce_security": False},
+        {"max_search_steps": 1},
+        {"max_source_power": 1.5, "max_relay_power": 1, "trusted_relays": [0], "margin_db": Margins(sr=1, rd=2)},
+    ],
+)
+def test_a_point_does_not_depend_on_the_points_beside_it(options):
+    policies = [replace(policy, **options) for policy in POLICIES]
+    networks = [Network.line(relay_distance=0.5), Network.line()]
+    sweep = Sweep(policies=policies, networks=networks, mean_sd_db=[-10, 0, 5, 30, 2], frames=5000, seed=3)
+    together = simulate(sweep)
+    for position, level in enumerate(sweep.mean_sd_db):
+        assert simulate(replace(sweep, mean_sd_db=[level])) == together[position::5]
+
+
 def test_intervals_stay_open_when_an_event_was_never_seen():
     policy = Policy(enforce_security=False)
     never, always = simulate(Sweep(policies=[policy], mean_sd_db=[-60, 60], frames=1000, seed=1))

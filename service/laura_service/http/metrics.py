@@ -32,16 +32,19 @@ class Metrics:
         latency = Histogram("laura_request_seconds", "Time to answer.", ["route"], buckets=_SECONDS, registry=self._own)
         self._latency = cache(latency.labels)
 
-    def count_decisions(self, scheme: str, tm: int, outage_reason: str | None, count: int = 1) -> None:
-        """Count equal decisions."""
+    def _count(self, scheme: str, tm: int, outage_reason: str | None, count: int) -> None:
         self._decisions(scheme, tm).inc(count)
         if outage_reason:
             self._outages(scheme, outage_reason).inc(count)
 
-    def count_replies(self, replies: list[dict[str, Any]]) -> None:
+    def count_decision(self, reply: dict[str, Any]) -> None:
+        """Count one decision."""
+        self._count(reply["scheme"], reply["tm"], reply["outage_reason"], 1)
+
+    def count_batch(self, replies: list[dict[str, Any]]) -> None:
         """Count a batch of decisions."""
         for key, count in Tally((reply["scheme"], reply["tm"], reply["outage_reason"]) for reply in replies).items():
-            self.count_decisions(*key, count)
+            self._count(*key, count)
 
     def count_request(self, route: str, status: int, seconds: float) -> None:
         """Count an answered request, under its route's template."""

@@ -42,7 +42,7 @@ async def decide(request: Request) -> Response:
     body, context = await read_model(request, DecideRequest), context_of(request)
     # On the event loop: a decision takes less time than handing it to a thread would.
     reply = decide_frame(body, body, context.decider.policy(body))
-    context.metrics.count_decisions(reply["scheme"], reply["tm"], reply["outage_reason"])
+    context.metrics.count_decision(reply)
     return json_reply(reply)
 
 
@@ -65,7 +65,7 @@ async def batch(request: Request) -> Response:
 def _answer_batch(context: Context, data: bytes) -> Response:
     body = parse(BatchRequest, data)
     replies = decide_batch(body, context.decider.policy(body))
-    context.metrics.count_replies(replies)
+    context.metrics.count_batch(replies)
     return json_reply({"decisions": replies})
 
 

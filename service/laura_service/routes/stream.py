@@ -8,8 +8,8 @@ import orjson
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from laura_engine import InputError, Policy
-from laura_service.context import Context, context_of
-from laura_service.deciding import decide_frame
+from laura_service.context import context_of
+from laura_service.deciding import Decider, decide_frame
 from laura_service.errors import Refusal, as_refusal
 from laura_service.http.bodies import refuse_query
 from laura_service.schemas.frames import FrameMessage
@@ -25,32 +25,33 @@ MESSAGES_A_TURN = 8
 class _Conversation:
     """Until good settings have come, every message is read as settings: no frame is decided by defaults."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, decider: Decider) -> None:
+        self._decider = decider
         self._agreed: tuple[DecideSettings, Policy] | None = None
 
     def answer(self, data: str | bytes) -> dict[str, Any] | None:
         try:
             if self._agreed is None:
                 settings = parse(DecideSettings, data)
-                self._agreed = settings, self._context.decider.policy(settings)
+                self._agreed = settings, self._decider.policy(settings)
                 return None
-            reply = decide_frame(parse(FrameMessage, data), *self._agreed)
+            return decide_frame(parse(FrameMessage, data), *self._agreed)
         except (InputError, Refusal) as error:
             return as_refusal(error).body
-        self._context.metrics.count_decisions(reply["scheme"], reply["tm"], reply["outage_reason"])
-        return reply
 
 
 @router.websocket("/decide/stream")
 async def stream(socket: WebSocket) -> None:
     """Sending waits for a slow reader, and nothing is read meanwhile, so memory stays bounded."""
     refuse_query(socket)
-    conversation, count = _Conversation(context_of(socket)), 0
+    context = context_of(socket)
+    conversation, count = _Conversation(context.decider), 0
     await socket.accept()
     with suppress(WebSocketDisconnect):
         while (message := await socket.receive())["type"] == "websocket.receive":
             if reply := conversation.answer(message.get("text") or message.get("bytes") or ""):
-                await socket.send_text(orjson.dumps(reply).decode())
+                await socket.send({"type": "websocket.send", "text": orjson.dumps(reply).decode()})
+                if "tm" in reply:
+                    context.metrics.count_decision(reply)
             if (count := count + 1) % MESSAGES_A_TURN == 0:
                 await asyncio.sleep(0)
