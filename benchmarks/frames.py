@@ -32,4 +32,5 @@ def crowded_frames(count: int, *, opposed: bool) -> list[Frame]:
 
 def in_db(frame: Frame) -> dict[str, Any]:
     """A frame as a controller would send it."""
-    return {link: (10 * np.log10(snr)).round(2).tolist() for link, snr in zip(("sd", "sr", "rd"), frame, strict=True)}
+    levels = (np.round(10 * np.log10(np.asarray(snr)), 2).tolist() for snr in frame)
+    return dict(zip(("sd", "sr", "rd"), levels, strict=True))

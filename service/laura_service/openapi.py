@@ -34,7 +34,7 @@ TAGS = [
 _REFS = "#/components/schemas/"
 _GUARDED = {401: "The API key is missing or wrong.", 403: "Another site's page sent this."}
 _WITH_BODY = {
-    400: "The body was cut off.",
+    400: "The body was cut off. In plain text: the request is not valid HTTP, or its URL exceeds 64 KiB.",
     408: "The body came too slowly.",
     413: "The body is too large.",
     415: "The content type is wrong.",
@@ -85,4 +85,6 @@ def _add_refusals(operation: dict[str, Any], *, guarded: bool) -> None:
     for status, response in responses.items():
         if int(status) >= 400:
             response["content"] = {"application/json": {"schema": {"$ref": _REFS + ErrorResponse.__name__}}}
+        if status == "400":
+            response["content"]["text/plain"] = {"schema": {"type": "string"}}
     operation["responses"] = dict(sorted(responses.items()))

@@ -96,7 +96,7 @@ class NetworkSpec(Schema):
     positions: Annotated[tuple[Position, ...], PER_RELAY, _OR_ONE_POSITION] | None = None
     """Each relay's `[x, y]`, in units of length."""
     mean_gain_db: MeanGains | None = None
-    """Each link's mean gain, in place of any geometry."""
+    """Each link's mean gain in dB, in place of any geometry."""
 
     @property
     def _defaults(self) -> dict[str, Any]:

@@ -1,0 +1,42 @@
+# Any Python from 3.11 on will do: make test PYTHON=python3.13
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: serve test bench openapi pins browser
+
+serve: .venv/.service
+	$(BIN)/laura serve $(ARGS)
+
+test: .venv/.dev browser
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -c "import laura_engine; laura_engine.warm_up()"
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/.dev
+	$(BIN)/python -m tools.write_openapi
+
+# Pins the newest versions that pyproject.toml allows. Run it with the oldest supported Python.
+pins:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster]'
+	$(BIN)/python -m pip list --format freeze --exclude laura --exclude pip --exclude setuptools > constraints.txt
+
+browser: .venv/.dev
+	$(BIN)/python -m tools.browser
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.service: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[dev,cluster]'
+	touch $@ .venv/.service
