@@ -1,0 +1,99 @@
+import json
+
+import pytest
+
+from tests.service.helpers import FRAME, REQUEST, fault, ok
+
+JSON = {"Content-Type": "application/json"}
+NAN, INFINITY = float("nan"), float("inf")
+
+
+def frame(**links):
+    return {"snr_db": FRAME | links}
+
+
+@pytest.mark.parametrize(
+    ("fields", "place", "fix"),
+    [
+        (frame(sd=NAN), "snr_db.sd", "finite"),
+        (frame(rd=[1, 2, INFINITY, 4, 5]), "snr_db.rd.2", "finite"),
+        ({"total_power": -INFINITY}, "total_power", "finite"),
+        (frame(sr=[1, None, 3, 4, 5]), "snr_db.sr.1", "Null is not allowed"),
+        (frame(rd=[1, 2]), "snr_db.rd", "one rd a relay"),
+        (frame(sd=1e300), "snr_db.sd", "at most 150"),
+        (frame(sd="3"), "snr_db.sd", "without quotes"),
+        (frame(sd=True), "snr_db.sd", "Give a number"),
+        (frame(sr=[0] * 129, rd=[0] * 129), "snr_db.sr", "at most 128"),
+        (frame(equivalent=3), "snr_db.equivalent", "either equivalent"),
+        ({"snr_db": None, "snr_linear": FRAME | {"sd": -3}}, "snr_linear.sd", "go in snr_db"),
+        ({"snr_linear": FRAME}, "", "exactly one"),
+        ({"snr_db": None}, "", "exactly one"),
+        ({"enforce_securty": True}, "enforce_securty", "Did you mean enforce_security"),
+        ({"margin_db": {"rs": 1}}, "margin_db.rs", "Unknown field"),
+        ({"enforce_security": "false"}, "enforce_security", "true or false"),
+        ({"scheme": "LAURA4"}, "scheme", "LAURA3-CPR"),
+        ({"scheme": "LAURA3"}, "snr_db.mean_sr", "Add mean_sr"),
+        ({"num_cooperating": 6}, "num_cooperating", "at most 5"),
+        ({"scheme": "LAURA1-CPR", "total_power": 2}, "total_power", "more than 2"),
+        ({"scheme": "LAURA1-CP", "max_source_power": 0.5}, "max_source_power", "at least 1"),
+        ({"ber_target_relay": 1e-7}, "ber_target_destination", "below"),
+        ({"trusted_relays": [5]}, "trusted_relays.0", "below 5"),
+        ({"max_relay_power": [1, 2]}, "max_relay_power", "a list of 5"),
+        ({"relay_ids": ["a"]}, "relay_ids", "each of the 5"),
+        ({"frame_id": 2**70}, "frame_id", "64-bit"),
+        ({"modes": [{"rate": 1}]}, "modes.0", "exactly one of fit"),
+        ({"outer_loop": {"ack": True}}, "outer_loop.last_tm", "Add the mode"),
+    ],
+)
+def test_a_bad_decision_request_names_the_field_and_the_fix(client, fields, place, fix):
+    loc, _, message = fault(client.post("/decide", content=json.dumps(REQUEST | fields), headers=JSON)).partition(": ")
+    assert loc == f"body.{place}".rstrip(".")
+    assert fix in message
+
+
+@pytest.mark.parametrize(
+    ("body", "place", "fix"),
+    [
+        ({"frames": 10**9}, "frames", "/evaluations"),
+        ({"mean_sd_db": {"start": 0, "stop": 1, "step": 1e-9}}, "mean_sd_db", "fewer than"),
+        ({"mean_sd_db": {"start": 0, "stop": 1, "step": 0}}, "mean_sd_db", "step"),
+        ({"mean_sd_db": [NAN]}, "mean_sd_db.0", "finite"),
+        ({"num_cooperating": 6}, "num_cooperating", "at most 5"),
+        ({"network": {"relay_distance": 1}}, "network", "Relay 0"),
+        ({"network": {"positions": [[0.5, 0]], "layout": "one_sided"}}, "network", "Remove layout"),
+        ({"fading": {"m": 2}}, "fading.m", "nakagami"),
+        ({"method": "analytical"}, "method", "The analysis covers"),
+        ({"outer_loop": {}}, "outer_loop", "reliability_offset_db"),
+    ],
+)
+def test_a_bad_sweep_names_the_field_and_the_fix(client, body, place, fix):
+    refusal = fault(client.post("/evaluate", content=json.dumps(body), headers=JSON))
+    assert refusal.startswith(f"body.{place}") and fix in refusal
+
+
+@pytest.mark.parametrize("path", ["/decide", "/decide/batch", "/probe", "/evaluate", "/evaluations"])
+def test_what_is_no_request_at_all(client, path):
+    nested = b'{"modes":' + b"[" * 100_000 + b"]" * 100_000 + b"}"
+    for content in (
+        b"",
+        b"{",
+        b"[]",
+        b"null",
+        b"\xff\xfe",
+        b'{"scheme": "\\ud800"}',
+        b'{"total_power": 1e999}',
+        nested,
+    ):
+        assert fault(client.post(path, content=content, headers=JSON)).startswith("body")
+    assert "Content-Type: application/json" in fault(client.post(path, content=b"{}"), 415)
+    assert fault(client.post(f"{path}?enforce_security=true", json=REQUEST)).startswith("query")
+    assert "/docs" in fault(client.put(path), 405)
+
+
+def test_the_stated_limits_are_within_reach(client):
+    crowd = {"sd": 0, "sr": [i / 20 for i in range(128)], "rd": [20 - i / 10 for i in range(128)]}
+    assert ok(client.post("/decide", json={"num_cooperating": 16, "snr_db": crowd}))["optimal"]
+    assert len(ok(client.post("/decide/batch", json={"snr_db": [FRAME] * 10_000}))["decisions"]) == 10_000
+    assert "at most 10000" in fault(client.post("/decide/batch", json={"snr_db": [FRAME] * 10_001}))
+    large = {"schemes": "LAURA1", "mean_sd_db": {"start": 10, "stop": 59, "step": 1}, "frames": 1e6}
+    assert sum(point["frames"] for point in ok(client.post("/evaluate", json=large))["points"]) == 50_000_000

@@ -1,0 +1,134 @@
+import json
+import resource
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from laura_service.limits import WAITING_JOBS
+from tests.service.helpers import (
+    ENDLESS_SWEEP,
+    LONG_SWEEP,
+    REQUEST,
+    ROOT,
+    SWEEP,
+    fault,
+    final_result,
+    job_when,
+    ok,
+    start_job,
+    under_way,
+)
+from tools.processes import serving
+
+
+def logged(server, message):
+    entries = map(json.loads, server.log.read_text().splitlines())
+    return [entry for entry in entries if entry["message"] == message]
+
+
+def test_a_job_gives_the_answer_of_evaluate_and_can_be_removed(client):
+    url = start_job(client, SWEEP)
+    assert final_result(client, url) == ok(client.post("/evaluate", json=SWEEP))
+    assert ok(client.get(url))["progress"] == 1
+    assert ok(client.get(url)) in ok(client.get("/evaluations"))["evaluations"]
+    assert client.get(f"{url}/result?format=csv").content == client.post("/evaluate?format=csv", json=SWEEP).content
+    assert ok(client.delete(f"{url}?only_cancel=true"))["status"] == "done"
+    assert client.delete(url).status_code == 204
+    for response in (
+        client.get(url),
+        client.delete(url),
+        client.get(f"{url}/result"),
+        client.get("/evaluations/' OR 1"),
+    ):
+        assert "No job has this id" in fault(response, 404)
+
+
+def test_the_queue_is_bounded_and_a_cancelled_job_keeps_its_results(tmp_path):
+    with serving(tmp_path) as (*_, client, _):
+        first, *waiting = (start_job(client, ENDLESS_SWEEP) for _ in range(WAITING_JOBS))
+        refusal = client.post("/evaluations", json=SWEEP)
+        assert "cancel some" in fault(refusal, 429) and refusal.headers["retry-after"]
+        under_way(client, first)
+        assert ok(client.get(waiting[0]))["status"] == "queued"
+        for name in ("json", "csv", "mat", "png", "svg"):
+            assert client.get(f"{waiting[0]}/result?format={name}").status_code == 200
+        for url in (*waiting, first):
+            assert ok(client.delete(url))["status"] == "cancelled"
+        partial = ok(client.get(f"{first}/result"))
+        assert not partial["complete"] and 0 < partial["points"][0]["frames"] < ENDLESS_SWEEP["frames"]
+        assert final_result(client, start_job(client, SWEEP))["complete"]
+        assert ok(client.get(f"{first}/result")) == partial
+
+
+@pytest.mark.parametrize("ending", ["kill", "terminate"])
+def test_an_interrupted_job_resumes_to_the_same_result(tmp_path, ending):
+    with serving(tmp_path) as server:
+        running, queued = start_job(server.client, LONG_SWEEP), start_job(server.client, SWEEP)
+        progress = under_way(server.client, running)["progress"]
+        getattr(server.process, ending)()
+        server.process.wait()
+    with serving(tmp_path, LAURA_THREADS=3) as server:
+        for url, body in ((running, LONG_SWEEP), (queued, SWEEP)):
+            assert final_result(server.client, url) == ok(server.client.post("/evaluate", json=body))
+    assert progress <= logged(server, "Job running")[1]["progress"] < 1
+
+
+def test_with_several_workers_each_job_runs_once(tmp_path):
+    with serving(tmp_path, "--workers", 2) as server:
+        server.client.headers["Connection"] = "close"  # so that the requests spread over the workers
+        urls = [start_job(server.client, {**SWEEP, "frames": 500_000, "seed": seed}) for seed in range(8)]
+        assert [final_result(server.client, url)["seed"] for url in urls] == list(range(8))
+    for message in ("Job running", "Job done"):
+        assert [f"/evaluations/{entry['job_id']}" for entry in logged(server, message)] == urls
+
+
+def test_an_unusable_folder_stops_jobs_and_nothing_else(tmp_path):
+    (tmp_path / "file").touch()
+    with serving(tmp_path, LAURA_DATA_DIR=tmp_path / "file" / "data") as (*_, client, _):
+        assert "LAURA_DATA_DIR" in fault(client.post("/evaluations", json=SWEEP), 503)
+        assert ok(client.post("/decide", json=REQUEST))["tm"] == 5
+        assert ok(client.post("/evaluate", json=SWEEP))["complete"]
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's limits on another process")
+def test_a_job_waits_out_a_full_disk(tmp_path):
+    with serving(tmp_path) as (_, _, process, client, _):
+        url = start_job(client, LONG_SWEEP)
+        under_way(client, url)
+        usual = process.rlimit(resource.RLIMIT_FSIZE)
+        process.rlimit(resource.RLIMIT_FSIZE, (0, usual[1]))  # Now no write to any file succeeds.
+        assert "Free some space" in job_when(client, url, lambda job: job["error"])["error"]
+        assert "Free some space" in fault(client.post("/evaluations", json=SWEEP), 503)
+        assert ok(client.post("/decide", json=REQUEST))["tm"] == 5
+        process.rlimit(resource.RLIMIT_FSIZE, usual)
+        assert final_result(client, url) == ok(client.post("/evaluate", json=LONG_SWEEP))
+
+
+def store_from(folder, script):
+    (folder / "data").mkdir()
+    with closing(sqlite3.connect(folder / "data" / "jobs.sqlite3")) as database:
+        database.executescript(script)
+
+
+def test_jobs_stored_in_format_1_open_whole(tmp_path):
+    store_from(tmp_path, (ROOT / "tests/stored/jobs-format-1.sql").read_text())
+    with serving(tmp_path) as (*_, client, _):
+        urls = [f"/evaluations/{job['id']}" for job in reversed(ok(client.get("/evaluations"))["evaluations"])]
+        done, cancelled, running, queued = urls
+        assert not ok(client.get(f"{cancelled}/result"))["complete"]
+        assert ok(client.get(f"{cancelled}/result"))["points"][0]["frames"] > 0
+        for url in (done, running, queued):
+            result = final_result(client, url)
+            again = ok(client.post("/evaluate", json=result["settings"]))
+            for stored, fresh in zip(result["points"], again["points"], strict=True):
+                assert stored["tm_probabilities"] == pytest.approx(fresh["tm_probabilities"], abs=1e-12)
+
+
+def test_jobs_in_a_newer_format_are_left_untouched(tmp_path):
+    store_from(tmp_path, "CREATE TABLE later (x); PRAGMA user_version = 99")
+    before = (tmp_path / "data" / "jobs.sqlite3").read_bytes()
+    with serving(tmp_path) as (*_, client, _):
+        assert "format 99" in fault(client.post("/evaluations", json=SWEEP), 503)
+        assert ok(client.post("/decide", json=REQUEST))["tm"] == 5
+    assert (tmp_path / "data" / "jobs.sqlite3").read_bytes() == before

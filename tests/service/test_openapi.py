@@ -1,0 +1,95 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.service.helpers import REQUEST, SWEEP, ok
+from tools.processes import SCRIPTS, clean_environment, serving
+from tools.write_openapi import SCHEMA_FILE
+
+SCHEMA = json.loads(SCHEMA_FILE.read_text())
+OPERATIONS = [(path, operation) for path, methods in SCHEMA["paths"].items() for operation in methods.values()]
+EXAMPLES = [
+    pytest.param(path, example["value"], id=f"{path} {name}")
+    for path, operation in OPERATIONS
+    for content in operation.get("requestBody", {}).get("content", {}).values()
+    for name, example in content.get("examples", {}).items()
+]
+
+
+def test_the_committed_schema_is_current(client):
+    assert ok(client.get("/openapi.json")) == SCHEMA, "Run make openapi."
+
+
+def test_every_field_and_parameter_is_described():
+    described = {
+        f"{model}.{name}": field.get("description")
+        for model, schema in SCHEMA["components"]["schemas"].items()
+        for name, field in schema.get("properties", {}).items()
+    }
+    for path, operation in OPERATIONS:
+        described |= {f"{path}?{each['name']}": each.get("description") for each in operation.get("parameters", [])}
+    assert len(described) > 200
+    assert [name for name, text in described.items() if not text] == []
+    assert [name for name, text in described.items() if name.endswith("_db") and "dB" not in text] == []
+
+
+@pytest.mark.parametrize(("path", "body"), EXAMPLES)
+def test_every_example_runs(client, path, body):
+    assert ok(client.post(path, json=body)).get("outage") is not True
+
+
+def test_the_replay_example_runs(client):
+    operation = SCHEMA["paths"]["/replay"]["post"]
+    query = {each["name"]: each["schema"]["examples"][0] for each in operation["parameters"] if each["required"]}
+    trace = operation["requestBody"]["content"]["text/csv"]["example"]
+    assert ok(client.post("/replay", params=query, content=trace))["summary"]["transmitted"] == 1
+
+
+CALLS = """
+import json, sys
+from laura_client import Client
+from laura_client.api.decisions import decide
+from laura_client.api.sweeps import evaluate
+from laura_client.models import DecideRequest, EvaluateRequest
+
+client, frame, sweep = Client(sys.argv[1], httpx_args={"trust_env": False}), *map(json.loads, sys.argv[2:])
+decision = decide.sync(client=client, body=DecideRequest.from_dict(frame))
+result = evaluate.sync(client=client, body=EvaluateRequest.from_dict(sweep))
+print(json.dumps([decision.power.source, [point.spectral_efficiency for point in result.points]]))
+"""
+
+
+def test_a_generated_client_calls_decide_and_evaluate(server, tmp_path):
+    (tmp_path / "config.yml").write_text("post_hooks: []")
+    generate = [SCRIPTS / "openapi-python-client", "generate", "--path", SCHEMA_FILE, "--config", "config.yml"]
+    subprocess.run([*generate, "--meta", "none", "--output-path", "laura_client"], cwd=tmp_path, check=True)
+    call = [sys.executable, "-c", CALLS, server.url, json.dumps(REQUEST), json.dumps(SWEEP)]
+    source, efficiencies = json.loads(subprocess.check_output(call, cwd=tmp_path))
+    assert source == ok(server.client.post("/decide", json=REQUEST))["power"]["source"]
+    assert efficiencies == [
+        each["spectral_efficiency"] for each in ok(server.client.post("/evaluate", json=SWEEP))["points"]
+    ]
+
+
+CHECKS = (
+    "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance,"
+    "negative_data_rejection"
+)
+# Valid sweeps take seconds each, so only their random cases run here, and fewer of them.
+ROUTES = {
+    "sweeps": ["--include-tag", "Sweeps", "--phases", "examples,fuzzing,stateful", "--max-examples", "20"],
+    "the rest": ["--exclude-tag", "Sweeps", "--phases", "examples,coverage,fuzzing", "--max-examples", "40"],
+}
+
+
+@pytest.mark.parametrize("routes", ROUTES)
+def test_schemathesis_finds_no_server_error_or_mismatch(tmp_path, routes):
+    with serving(tmp_path) as server:
+        command = [SCRIPTS / "schemathesis", "run", SCHEMA_FILE, "--url", server.url, "--checks", CHECKS, "--seed", "1"]
+        options = ["--request-timeout", "200", "--suppress-health-check", "all", *ROUTES[routes]]
+        environment = clean_environment({"NO_PROXY": "127.0.0.1"})
+        run = subprocess.run([*command, *options], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout[-6000:]
+    assert '"level":"error"' not in server.log.read_text()

@@ -1,0 +1,112 @@
+import json
+import socket
+from contextlib import ExitStack, suppress
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+from websockets.client import ClientProtocol
+from websockets.exceptions import ConnectionClosedError, InvalidStatus
+from websockets.uri import parse_uri
+
+from laura_service.limits import OPEN_REQUESTS, OPEN_STREAMS
+from tests.service.helpers import FRAME, REQUEST, SWEEP, fault, final_result, ok, open_stream, start_job
+from tools.processes import serving, wait_for
+
+HEAD = b"POST /decide HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+
+
+def connection(server):
+    return socket.create_connection(("127.0.0.1", server.port), timeout=30)
+
+
+def test_metrics_add_up_over_workers(tmp_path):
+    with serving(tmp_path, "--workers", 2) as server:
+        client, leaky = server.client, {"sd": -20, "sr": 30, "rd": 20}
+        client.headers["Connection"] = "close"
+        wait_for(lambda: server.log.read_text().count("startup complete") == 2)
+        posts, workers = 0, set()
+        while len(workers) < 2:
+            workers.add(client.post("/decide", json=REQUEST).headers["x-request-id"].partition("-")[0])
+            posts += 1
+            assert posts < 5000
+        ok(client.post("/decide/batch", json={"scheme": "LAURA2", "snr_db": [leaky] * 3}))
+        with open_stream(server) as stream:
+            for message in ({"scheme": "LAURA2"}, {"snr_db": leaky}, {}):
+                stream.send(json.dumps(message))
+            assert "tm" in stream.recv() and "detail" in stream.recv()
+        final_result(client, start_job(client, SWEEP))
+        families = text_string_to_metric_families(client.get("/metrics").text)
+    values = {(each.name, *sorted(each.labels.values())): each.value for family in families for each in family.samples}
+    assert values["laura_decisions_total", "5", "LAURA1"] == values["laura_request_seconds_count", "/decide"] == posts
+    assert values["laura_decisions_total", "0", "LAURA2"] == values["laura_outages_total", "LAURA2", "security"] == 4
+    assert (values["laura_jobs", "done"], values["laura_jobs", "running"]) == (1, 0)
+
+
+def test_requests_are_named_and_logged_only_on_request(server, tmp_path):
+    named = {"X-Request-ID": "frame-17"}
+    assert server.client.post("/decide", json=REQUEST, headers=named).headers["x-request-id"] == "frame-17"
+    assert "<" not in server.client.get("/health", headers={"X-Request-ID": "<b>"}).headers["x-request-id"]
+    assert "frame-17" not in server.log.read_text()
+    with serving(tmp_path, LAURA_ACCESS_LOG="true") as logging:
+        logging.client.post("/decide", json={}, headers=named)
+    entries = list(map(json.loads, logging.log.read_text().splitlines()))
+    assert [(e["path"], e["status"]) for e in entries if e.get("request_id") == "frame-17"] == [("/decide", 422)]
+
+
+def test_sigterm_lets_a_request_finish(tmp_path):
+    body = json.dumps(REQUEST).encode()
+    with serving(tmp_path) as server, connection(server) as caller:
+        caller.sendall(HEAD + b"Expect: 100-continue\r\nContent-Length: %d\r\n\r\n" % len(body))
+        assert b"100 Continue" in caller.recv(100)
+        server.process.terminate()
+        wait_for(lambda: "Shutting down" in server.log.read_text())
+        caller.sendall(body)
+        with caller.makefile("rb") as reply:
+            assert b'"tm":5' in reply.read()
+
+
+def test_an_oversized_body_is_refused_before_its_end(server):
+    piece = b"10000\r\n" + b" " * 0x10000 + b"\r\n"
+    for rest in (b"Content-Length: 9999999999\r\n\r\n", b"Transfer-Encoding: chunked\r\n\r\n" + piece * 17):
+        with connection(server) as caller:
+            caller.sendall(HEAD + rest)
+            assert caller.recv(100).startswith(b"HTTP/1.1 413")
+    with open_stream(server) as stream, pytest.raises(ConnectionClosedError):
+        stream.send(" " * (2 << 20))
+        stream.recv()
+
+
+def test_overload_is_refused_and_passes(tmp_path):
+    with serving(tmp_path) as server:
+        with ExitStack() as held:
+            for _ in range(OPEN_STREAMS):
+                held.enter_context(open_stream(server))
+            with pytest.raises(InvalidStatus, match="503"):
+                open_stream(server)
+            for _ in range(OPEN_REQUESTS):
+                caller = held.enter_context(connection(server))
+                caller.sendall(HEAD + b"Expect: 100-continue\r\nContent-Length: 10\r\n\r\n")
+                assert b"100 Continue" in caller.recv(100)
+            refusal = server.client.post("/decide", json=REQUEST)
+            assert "Try again" in fault(refusal, 503) and refusal.headers["retry-after"] == "1"
+        wait_for(lambda: server.client.post("/decide", json=REQUEST).is_success)
+    assert '"level":"error"' not in server.log.read_text()
+
+
+def test_a_stream_that_is_not_read_is_not_read_from(server):
+    protocol = ClientProtocol(parse_uri(f"ws://127.0.0.1:{server.port}/decide/stream"))
+    with connection(server) as caller:
+        protocol.send_request(protocol.connect())
+        caller.sendall(b"".join(protocol.data_to_send()))
+        protocol.receive_data(caller.recv(4096))
+        protocol.send_text(b"{}")
+        caller.sendall(b"".join(protocol.data_to_send()))
+        protocol.send_text(json.dumps({"snr_db": FRAME}).encode())
+        thousand, sent = b"".join(protocol.data_to_send()) * 1000, 0
+        caller.settimeout(3)
+        with suppress(TimeoutError):
+            while sent < 1000:
+                caller.sendall(thousand)
+                sent += 1
+        assert sent < 1000, "The server took in a million frames whose answers nobody read."
+        assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5

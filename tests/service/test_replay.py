@@ -1,0 +1,123 @@
+import csv
+import io
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from laura_engine import InputError, Policy
+from laura_service.formats.traces import Trace
+from laura_service.replaying import Replay
+from laura_service.schemas.replay import TraceSpec
+from tests.service.helpers import fault, laura, ok
+from tests.service.spreadsheets import styles
+
+COLUMNS = {"sd": "direct", "sr": "in 1,in 2", "rd": "out 1,out 2", "unit": "db"}
+HEADER = ["time", "direct", "in 1", "in 2", "out 1", "out 2"]
+FLAGS = [f"--{name}={value}" for name, value in COLUMNS.items()]
+
+
+def trace(*rows):
+    return "\n".join([",".join(HEADER), *rows]) + "\n"
+
+
+def replay(client, text, **query):
+    return client.post("/replay", params=COLUMNS | query, content=text)
+
+
+def test_each_row_gets_the_decision_of_decide(client):
+    chosen = {"margin_db": 0.5, "num_cooperating": 1}
+    result = ok(replay(client, trace("t0,3,4,6,20,12", "t1,0,0,-2.5,,14"), id="time", settings=json.dumps(chosen)))
+    frames = [{"sd": 3, "sr": [4, 6], "rd": [20, 12]}, {"sd": 0, "sr": [0, -2.5], "rd": [None, 14]}]
+    expected = ok(client.post("/decide/batch", json={**chosen, "snr_db": frames}))["decisions"]
+    for row, decision in zip(result["decisions"], expected, strict=True):
+        assert row["tm"] == decision["tm"] > 0
+        assert row["relay_powers"] == pytest.approx(decision["power"]["relays"])
+    assert [(row["line"], row["frame_id"]) for row in result["decisions"]] == [(2, "t0"), (3, "t1")]
+    assert result["summary"]["spectral_efficiency"] == sum(each["spectral_efficiency"] for each in expected) / 2
+
+
+def test_no_row_is_dropped_silently(client):
+    rows = ["s,dB,dB,dB,dB,dB", "0,3,n/a,6,20,12", "", "1,3,4,six,20,12", "# note", "2,3,4,6,20,12,7", "3,3,4"]
+    result = ok(replay(client, trace(*rows, "4,3,4,600,20,12", "5,3,4,6,-,-", "6,3,4,6,20,12"), scheme="LAURA2"))
+    reasons = ["unknown_sr", "invalid_value", "malformed_row", "unknown_sr", "invalid_value", "unknown_rd", None]
+    assert [row["reason"] for row in result["decisions"]] == reasons
+    assert all(row["note"] and row["source_power"] == row["tm"] == 0 for row in result["decisions"][:-1])
+    summary = result["summary"]
+    assert (summary["frames"], summary["other_lines"], summary["transmitted"]) == (7, 3, 1)
+    assert summary["not_transmitted"] == {"unknown_sr": 2, "invalid_value": 2, "malformed_row": 1, "unknown_rd": 1}
+
+
+def test_an_unknown_sr_is_sent_only_under_a_named_policy(client):
+    policies = ({}, {"unknown_sr": "unheard"}, {"unknown_sr": "assume", "assumed_sr_db": 12})
+    skipped, unheard, assumed = (
+        ok(replay(client, trace("0,12,,4,20,12"), **each))["decisions"][0] for each in policies
+    )
+    assert skipped["tm"] == 0 < assumed["tm"] < unheard["tm"]
+    assert unheard["relay_powers"][0] == assumed["relay_powers"][0] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "query", "message"),
+    [
+        (trace("0,1,2,3,4,5"), {"sd": "dirct"}, "query.sd: No column is named 'dirct'. Did you mean 'direct'?"),
+        (trace("0,1,2,3,4,5"), {"rd": "out 1"}, "rd needs 2 too"),
+        (trace("0,1,2,3,4,5"), {"scheme": "LAURA3"}, "Add mean_sr"),
+        (trace("0,1,2,3,4,5"), {"settings": '{"margin": 1}'}, "Did you mean margin_db"),
+        (trace('"0,1,2,3,4,5', "1,1,2,3,4,5", "2,1,2,3,4,5"), {}, "Line 2 opens a quote"),
+        (trace('0,"1,234",2,3,4,5'), {"unit": "linear"}, "Line 2, column direct: 1,234 may be"),
+        (trace().replace("time", "direct"), {}, "2 columns are named"),
+        (trace(), {}, "no rows"),
+        ("", {}, "empty"),
+        (b"PK\x03\x04", {}, "workbook"),
+    ],
+)
+def test_a_trace_that_cannot_be_read_says_why(client, text, query, message):
+    assert message in fault(replay(client, text, **query))
+
+
+def test_the_command_and_the_route_write_the_same_csv_and_text_stays_text(client, tmp_path):
+    text = trace("=1+1,3,4,6,20,12", "-0.5,3,,6,20,12", *(f"{i},{i % 9},4,6,20,12" for i in range(3000)))
+    (tmp_path / "in.csv").write_text(text)
+    run = laura("replay", tmp_path / "in.csv", *FLAGS, "--id", "time", "--output", tmp_path / "out.csv")
+    served = replay(client, text, id="time", format="csv")
+    assert (tmp_path / "out.csv").read_bytes() == served.content
+    assert json.loads(run.stdout) == json.loads(served.headers["laura-summary"])
+    rows = list(csv.DictReader(io.StringIO(served.text)))
+    assert len(rows) == 3002 and [row["frame_id"] for row in rows[:2]] == ["'=1+1", "-0.5"]
+
+
+def test_a_failing_command_destroys_no_file(tmp_path):
+    source, output = tmp_path / "in.csv", tmp_path / "out.csv"
+    source.write_text(text := trace(*["0,3,4,6,20,12"] * 2000, '"open', "1,1,2,3,4,5"))
+    output.write_text("earlier results")
+    assert "Line 2002" in laura("replay", source, *FLAGS, "--output", output).stderr
+    assert laura("replay", source, *FLAGS, "--output", source).exit_code == 2
+    assert (output.read_text(), source.read_text(), len(list(tmp_path.iterdir()))) == ("earlier results", text, 2)
+
+
+cells = st.none() | st.integers(-99_999, 99_999).map(lambda thousandths: thousandths / 1000)
+
+
+@settings(max_examples=300)
+@given(styles, st.lists(st.lists(cells, min_size=5, max_size=5), min_size=1, max_size=6))
+def test_however_a_trace_is_saved_it_reads_the_same(style, rows):
+    file = style.save(HEADER, [[f"é{index}", *row] for index, row in enumerate(rows)])
+    read = list(Trace(file, TraceSpec(**COLUMNS, id="time")))
+    assert [[None if snr != snr else snr for snr in row.snrs] for row in read] == rows
+    assert [row.frame_id for row in read] == [f"é{index}" for index in range(len(rows))]
+
+
+@settings(max_examples=300)
+@given(st.binary(max_size=60) | st.text('0123456789,;."-e\n\r #\x00', max_size=80).map(str.encode))
+def test_any_bytes_give_counted_rows_or_a_refusal(data):
+    try:
+        run = Replay(io.BytesIO(trace().encode() + data), TraceSpec(**COLUMNS), Policy())
+        frames = list(run)
+    except InputError as error:
+        assert error.message.endswith(".")
+    else:
+        summary = run.summary()
+        assert summary["transmitted"] + sum(summary["not_transmitted"].values()) == len(frames)
+        assert all(frame["security_margin_db"] is None or frame["security_margin_db"] >= 0 for frame in frames)
