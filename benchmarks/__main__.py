@@ -5,6 +5,8 @@ import platform
 import tempfile
 from pathlib import Path
 
+import psutil
+
 from benchmarks import accuracy, cluster, decisions, serving, soak, startup, sweeps
 from benchmarks.measuring import Benchmark
 from laura_engine.evaluation.run import num_cores
@@ -36,10 +38,14 @@ def main() -> None:
         parser.error(f"There is no benchmark {unknown.pop()}. Choose from {', '.join(known)}.")
     print(f"{platform.system()} {platform.machine()}, {num_cores()} cores, Python {platform.python_version()}\n")
     print("| work | measured | yardstick | ratio | goal |\n|---|---|---|---|---|")
+    before = psutil.cpu_times()._asdict()
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
             for row in known[name](Path(folder)):
                 print(row, flush=True)
+    spent = {kind: seconds - before[kind] for kind, seconds in psutil.cpu_times()._asdict().items()}
+    if stolen := spent.get("steal", 0) / sum(spent.values()):
+        print(f"\nThe host withheld {stolen:.1%} of this virtual machine's CPU time. Latencies suffer from about 1%.")
 
 
 main()
