@@ -1,20 +1,31 @@
 """Driving a sweep's tasks through an executor, in order and resumably."""
 
+import math
 import os
+import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from laura_engine.evaluation.points import Point
 
 HEARTBEAT_SECONDS = 0.1
+MAX_BUNDLE = 64
 
 
 def num_cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _run_bundle(tasks: dict[int, Callable[[], Any]]) -> tuple[dict[int, Any], float]:
+    """The tasks' outcomes, and the seconds that they took."""
+    started = time.perf_counter()
+    return {index: task() for index, task in tasks.items()}, time.perf_counter() - started
 
 
 class Run(ABC):
@@ -32,7 +43,7 @@ class Run(ABC):
 
     @abstractmethod
     def absorb(self, outcome: Any) -> None:
-        """Take in the outcome of the task at `position`."""
+        """Take in the next task's outcome."""
 
     @abstractmethod
     def points(self) -> dict[int, Point]:
@@ -52,26 +63,28 @@ class Run(ABC):
         """From 0 to 1."""
         return self.position / self.num_tasks
 
-    def advance(self, executor: Executor, window: int) -> Generator[None, None, None]:
-        """Work with at most `window` tasks in flight, yielding after each task and at every heartbeat.
+    def advance(self, executor: Executor, window: int, bundle_seconds: float = 0.0) -> Generator[None, None, None]:
+        """Work with at most `window` bundles of tasks in flight, yielding after each and at every heartbeat.
 
-        Closing the generator drops the tasks that have not started.
+        Where submitting is costly, `bundle_seconds` lets bundles grow to about that much work. Their sizes
+        do not affect the result. Closing the generator drops the bundles that have not started.
         """
-        pending: deque[tuple[int, Future[Any]]] = deque()
-        upcoming = self.position
+        tasks = ((index, task) for index in range(self.position, self.num_tasks) if (task := self.task(index)))
+        pending: deque[Future[tuple[dict[int, Any], float]]] = deque()
+        size = 1
         try:
             while not self.finished:
-                while len(pending) < window and upcoming < self.num_tasks:
-                    if task := self.task(upcoming):
-                        pending.append((upcoming, executor.submit(task)))
-                    upcoming += 1
-                self.position, future = pending[0]
-                if future.done() or wait([future], HEARTBEAT_SECONDS).done:
-                    self.absorb(pending.popleft()[1].result())
-                    self.position += 1
+                while len(pending) < window and (bundle := dict(islice(tasks, size))):
+                    pending.append(executor.submit(partial(_run_bundle, bundle)))
+                if pending[0].done() or wait([pending[0]], HEARTBEAT_SECONDS).done:
+                    outcomes, seconds = pending.popleft().result()
+                    for index, outcome in outcomes.items():
+                        self.absorb(outcome)
+                        self.position = index + 1
+                    size = min(math.ceil(len(outcomes) * bundle_seconds / max(seconds, 1e-6)), MAX_BUNDLE) or 1
                 yield
         finally:
-            for _, future in pending:
+            for future in pending:
                 future.cancel()
 
     def complete(self, workers: int | None) -> list[Point]:

@@ -14,7 +14,9 @@ from laura_service.errors import Refusal, refuse
 CONNECT_SECONDS = 5
 WORKERLESS_SECONDS = 20
 CHECK_SECONDS = 1
-TASKS_A_THREAD = 4
+BUNDLES_A_THREAD = 3
+# Dask spends milliseconds on whatever is submitted, which is as much as one task takes.
+BUNDLE_SECONDS = 0.5
 
 
 def _failure(address: str, problem: str) -> Refusal:
@@ -43,9 +45,9 @@ def _watch(run: Run, client: Any, address: str) -> Generator[None, None, None]:
     versions = client.run(version, "laura", on_error="return").values()
     if any(theirs != __version__ for theirs in versions):
         raise _failure(address, f"has workers without LAURA {__version__}. Install it on each")
-    window = TASKS_A_THREAD * max(sum(client.nthreads().values()), 2)
+    window = BUNDLES_A_THREAD * max(sum(client.nthreads().values()), 2)
     checked = staffed = time.monotonic()
-    with closing(run.advance(client.get_executor(pure=False), window)) as steps:
+    with closing(run.advance(client.get_executor(pure=False), window, BUNDLE_SECONDS)) as steps:
         for _ in steps:
             if (now := time.monotonic()) - checked > CHECK_SECONDS:
                 if client.status != "running":

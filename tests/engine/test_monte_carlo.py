@@ -35,14 +35,15 @@ def test_reference_sweeps(row):
         assert probability == pytest.approx(expected, abs=4.5 * error * widening + 1e-4)
 
 
+@pytest.mark.parametrize("bundle_seconds", [0, 60])
 @pytest.mark.parametrize("options", [{}, {"power_statistics": True, "target_ci95_width": 0.012}])
-def test_the_result_depends_on_neither_workers_nor_interruptions(options):
+def test_the_result_depends_on_neither_workers_nor_bundles_nor_interruptions(options, bundle_seconds):
     sweep = Sweep(policies=POLICIES, mean_sd_db=[0, 10], frames=70_000, seed=5, **options)
     run = MonteCarloRun(sweep)
     with ThreadPoolExecutor(3) as executor:
         while not run.finished:
             run = MonteCarloRun(sweep, json.loads(json.dumps(run.save())))
-            for _ in zip(range(3), run.advance(executor, 5), strict=False):
+            for _ in zip(range(3), run.advance(executor, 2, bundle_seconds), strict=False):
                 pass
     assert list(run.points().values()) == simulate(sweep, workers=1) == simulate(sweep, workers=4)
     assert simulate(replace(sweep, seed=6)) != simulate(sweep)
