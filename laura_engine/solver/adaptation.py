@@ -123,14 +123,15 @@ def explain(
     """Say what stops the next mode and, in outage, every mode. `settled`: no faster mode was left open."""
     if result.tm == plan.num_modes:
         return
-    top, frame.snr = source_limit(plan, frame, plan.secure[result.tm]), 0.0
+    top, frame.snr, frame.gap = source_limit(plan, frame, plan.secure[result.tm]), 0.0, 1.0
     if plan.power_rule == PowerRule.ADAPTIVE:
         search(frame, relays, nodes, top, top, 0.0, math.inf)
     else:
         _offer_constant_relays(plan, frame, relays, top)
-    result.next_snr = frame.snr
+    exact = frame.gap == 1.0
+    result.next_snr = frame.snr if exact else 0.0
 
-    result.next_obstacle = _obstacle(plan, frame, relays, nodes, plan.reliable[result.tm] * offset, settled)
+    result.next_obstacle = _obstacle(plan, frame, relays, nodes, plan.reliable[result.tm] * offset, settled and exact)
     if result.tm == 0:
         easiest = plan.reliable[0]
         for mode in range(plan.num_modes):
@@ -143,6 +144,7 @@ def _obstacle(plan: Record, frame: Record, relays: Records, nodes: Records, goal
     """Security is the obstacle if the goal is within reach once the cap is lifted."""
     if not settled:
         return Obstacle.SEARCH_LIMIT.value
+    frame.gap = 1.0
     if _reaches(plan, frame, relays, nodes, source_limit(plan, frame, math.inf), goal):
         return Obstacle.SECURITY.value
-    return Obstacle.WEAK_CHANNEL.value
+    return Obstacle.WEAK_CHANNEL.value if frame.gap == 1.0 else Obstacle.SEARCH_LIMIT.value

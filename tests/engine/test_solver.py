@@ -134,8 +134,16 @@ def test_a_search_that_runs_out_is_safe_and_bounds_what_it_missed():
         assert hasty.tm == exact.tm or not hasty.optimal
         if hasty.tm == exact.tm > 0:
             assert exact.equivalent_snr_db <= hasty.equivalent_snr_db + hasty.optimality_gap_db + 1e-8
+        if hasty.tm == exact.tm < 6:
+            assert hasty.next_mode.blocked_by in (exact.next_mode.blocked_by, "search_limit")
+            assert hasty.next_mode.shortfall_db in (None, pytest.approx(exact.next_mode.shortfall_db, abs=1e-6))
         cut_short += not hasty.optimal
     assert cut_short > 30
+
+
+def test_a_search_that_runs_out_does_not_blame_the_channel():
+    frame = from_db(-9), from_db([1, 11]), from_db([1, -5])
+    assert [decide(*frame, Policy(max_search_steps=n)).outage_reason for n in (1, 999)] == ["search_limit", "security"]
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -29,7 +29,8 @@ class NextMode(Reply):
     """`security` if it would be reliable but for the relays, else `weak_channel`. `search_limit` if the
     search ran out of steps, and `not_sounded` if its sounding was null."""
     shortfall_db: float | None
-    """How far the best secure split stays below its reliable threshold, in dB. Null if no split is secure."""
+    """How far the best secure split stays below its reliable threshold, in dB. Null if no split is secure,
+    or the search ran out of steps."""
 
 
 class DecideResponse(Reply):
@@ -42,7 +43,8 @@ class DecideResponse(Reply):
     outage: bool
     """Whether `tm` is 0."""
     outage_reason: Reason | None
-    """`security` if some mode would work but for the relays, else `weak_channel`. Null unless in outage."""
+    """`security` if some mode would work but for the relays, else `weak_channel`. Soundings cannot show that, so
+    with them it is `security` wherever security lowers the source's power. Null unless in outage."""
     mode: ModeLabel | None
     """The mode. Null in outage."""
     spectral_efficiency: float
