@@ -7,7 +7,7 @@ from laura_engine.errors import InputError
 from laura_engine.feedback import probe
 from laura_engine.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor
 from laura_engine.plan import make_plan
-from laura_engine.policy import Policy
+from laura_engine.policy import Policy, check_link_margins
 from laura_engine.results import Decision, Decisions, name_result
 from laura_engine.solver import kernels
 from laura_engine.solver.records import RESULT, Obstacle, Records
@@ -88,13 +88,14 @@ def decide_rows(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> Dec
         means = mean_sr_rows(policy, mean_sr, *powers.shape)
         own_means = None if mean_sr is None else means[frame % len(means)]
         raise _unmeasured(links[frame], policy, own_means).inside(frame)
-    return Decisions(policy, results, powers, 0.0)
+    return Decisions(policy, results, powers)
 
 
 def solve(links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float = 1.0) -> tuple[Records, Floats]:
     """Run the solver on rows of links. Returns the `RESULT` records and the relays' powers."""
     num_frames, num_relays = len(links), links.shape[1] // 2
     plan = make_plan(policy, num_relays)
+    check_link_margins(policy.margin_db)
     means = mean_sr_rows(policy, mean_sr, num_frames, num_relays)
     results, powers = np.zeros(num_frames, RESULT), np.zeros((num_frames, num_relays))
     fault = kernels().decide_frames(plan, np.ascontiguousarray(links), means, offset, True, results, powers)

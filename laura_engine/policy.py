@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Literal, get_args
 
 from laura_engine import limits
-from laura_engine.errors import require_choice, require_count, require_number
+from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.modes import (
     BER_TARGET_DESTINATION,
     BER_TARGET_RELAY,
@@ -32,6 +32,12 @@ class Margins:
     def __post_init__(self) -> None:
         for link in fields(self):
             require_number(getattr(self, link.name), limits.MARGIN_DB, "margin_db", link.name)
+
+
+def check_link_margins(margins: Margins) -> None:
+    """Refuse a margin that was meant for soundings, where there are none and it would protect nothing."""
+    if margins.equivalent and not (margins.sd or margins.rd):
+        raise InputError("This applies to soundings only. Give the margin for sd and rd.", "margin_db", "equivalent")
 
 
 # Compared and hashed by identity, which keeps the lookup of a policy's solver plan off the hot path.

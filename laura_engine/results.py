@@ -23,7 +23,8 @@ class NextMode(NamedTuple):
     Attributes:
         tm: its number.
         blocked_by: `security` if it would be reliable but for the relays, else `weak_channel`.
-        shortfall_db: how far the best secure split stays below its threshold; None if no split is secure.
+        shortfall_db: how far the best secure split stays below its threshold; None if no split is secure,
+            or the search ran out of steps.
     """
 
     tm: int
@@ -117,8 +118,8 @@ def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offs
 class Decisions:
     """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`."""
 
-    def __init__(self, policy: Policy, results: Records, powers: Floats, offset_db: float) -> None:
-        self._policy, self._results, self._powers, self._offset_db = policy, results, powers, offset_db
+    def __init__(self, policy: Policy, results: Records, powers: Floats) -> None:
+        self._policy, self._results, self._powers = policy, results, powers
 
     @property
     def tm(self) -> NDArray[np.int64]:
@@ -155,8 +156,8 @@ class Decisions:
 
     def __getitem__(self, frame: int) -> Decision:
         result, powers = self._results[frame].item(), self._powers[frame].tolist()
-        return name_result(self._policy, result, powers, self._offset_db)
+        return name_result(self._policy, result, powers, 0.0)
 
     def __iter__(self) -> Iterator[Decision]:
         for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
-            yield name_result(self._policy, result, powers, self._offset_db)
+            yield name_result(self._policy, result, powers, 0.0)

@@ -11,7 +11,7 @@ from laura_engine.errors import InputError, require_choice, require_count, requi
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.networks import Network
 from laura_engine.plan import make_plan
-from laura_engine.policy import Policy
+from laura_engine.policy import Policy, check_link_margins
 from laura_engine.schemes import SCHEMES, PowerRule
 from laura_engine.units import Floats, from_db
 
@@ -98,6 +98,7 @@ class Sweep:
             )
         for policy in self.policies:
             make_plan(policy, self.num_relays)
+            check_link_margins(policy.margin_db)
         if self.relay_snr == "min_bound":
             self._check_min_bound()
 

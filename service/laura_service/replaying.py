@@ -10,6 +10,7 @@ import numpy as np
 from laura_engine import Decision, Decisions, InputError, Policy, from_db
 from laura_engine.decision import solve
 from laura_engine.evaluation.points import efficiencies
+from laura_engine.schemes import SCHEMES, Selection
 from laura_engine.units import Floats
 from laura_service.formats.traces import Trace, TraceRow
 from laura_service.schemas.replay import TraceSpec
@@ -79,10 +80,11 @@ class Replay:
         """Fill the gaps on the safe side: no help from an unknown sd, nor from a relay whose sr is unknown."""
         sd, sr, rd, mean_sr = (snrs[:, columns] for columns in self._links.values())
         assumed = 0.0 if self._spec.assumed_sr_db is None else float(from_db(self._spec.assumed_sr_db))
-        rd = np.where(np.isnan(sr), np.nan if self._policy.scheme.startswith("LAURA1") else 0.0, rd)
+        can_leave_out = SCHEMES[self._policy.scheme].selection == Selection.BEST_SUBSET
+        rd = np.where(np.isnan(sr), np.nan if can_leave_out else 0.0, rd)
         links = np.hstack((np.nan_to_num(sd), np.nan_to_num(sr, nan=assumed), rd))
         results, powers = solve(links, self._policy, np.nan_to_num(mean_sr) if self._spec.mean_sr else None)
-        return Decisions(self._policy, results, powers, 0.0)
+        return Decisions(self._policy, results, powers)
 
     def summary(self) -> dict[str, Any]:
         """A `ReplaySummary`, as JSON values."""

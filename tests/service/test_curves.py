@@ -40,6 +40,15 @@ def test_aff3ct_output_is_read_with_the_bits_behind_a_clean_point():
     assert "imply a rate of 0.5" in read(AFF3CT, rate=2)[1][0]
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["SNR (dB)  BER  FER\n0 0.2 1\n10 0.001 0.1", "SNR,BER\nlinear,%\n1,20\n10,0.1", "SNR [lin] BER\n1 .2\n10 .001"],
+)
+def test_units_beside_or_below_the_names_count(text):
+    curve, _ = read(text)
+    assert (curve.snr_db, curve.ber) == ((0, 10), (0.2, 0.001))
+
+
 def test_eb_n0_is_converted_by_the_rate():
     assert read("Eb/N0 (dB),BER\n0,0.2\n3,1e-7", rate=4)[0].snr_db == pytest.approx((6.0206, 9.0206), abs=1e-4)
 
@@ -52,7 +61,9 @@ def test_eb_n0_is_converted_by_the_rate():
         ("SNR,BER,BER\n1,0.1,0.2\n2,0.01,0.1", "Keep only one"),
         ("SNR,BER\n1,0.1\n2,1.5", "Line 3, column BER"),
         ("SNR,BER\n1,0.1\ntwo,0.01", "Line 3, column SNR"),
-        ("SNR,BER\n1,0,1\n2,0,01", "Line 2 has more cells"),
+        ("SNR,BER\n1,0,1\n2,0,01", "Line 2 has 3 cells under 2 names"),
+        ("SNR BER FER\n1 0.2 1\n2 0.9", "Line 3 has 2 cells under 3 names"),
+        ("SNR,BER,FER\n1,0.2,1\nSNR,FER,BER\n2,0.9,0.01", "Line 3 is a header that differs"),
         ("SNR,BER\n1,0.1", "at least 2 points"),
     ],
 )

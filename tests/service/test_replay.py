@@ -41,12 +41,43 @@ def test_each_row_gets_the_decision_of_decide(client):
 def test_no_row_is_dropped_silently(client):
     rows = ["s,dB,dB,dB,dB,dB", "0,3,n/a,6,20,12", "", "1,3,4,six,20,12", "# note", "2,3,4,6,20,12,7", "3,3,4"]
     result = ok(replay(client, trace(*rows, "4,3,4,600,20,12", "5,3,4,6,-,-", "6,3,4,6,20,12"), scheme="LAURA2"))
-    reasons = ["unknown_sr", "invalid_value", "malformed_row", "unknown_sr", "invalid_value", "unknown_rd", None]
+    reasons = ["unknown_sr", "invalid_value", "malformed_row", "malformed_row", "invalid_value", "unknown_rd", None]
     assert [row["reason"] for row in result["decisions"]] == reasons
     assert all(row["note"] and row["source_power"] == row["tm"] == 0 for row in result["decisions"][:-1])
     summary = result["summary"]
     assert (summary["frames"], summary["other_lines"], summary["transmitted"]) == (7, 3, 1)
-    assert summary["not_transmitted"] == {"unknown_sr": 2, "invalid_value": 2, "malformed_row": 1, "unknown_rd": 1}
+    assert summary["not_transmitted"] == {"unknown_sr": 1, "invalid_value": 2, "malformed_row": 2, "unknown_rd": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time (s)  sd  sr  rd\n0.1  15  25  2\n",
+        "# sd,rd,sr\n\nsd,sr,rd\n15,25,2\n",
+        "SNRs of sd rd sr in dB\nsd,sr,rd\n# a note\n15,25,2\nSD,SR,RD\n",
+        "sd,sr,rd,remark\n15,25,2\n",
+    ],
+)
+def test_a_strong_relay_is_never_read_from_another_column(text):
+    [row] = Trace(io.BytesIO(text.encode()), TraceSpec(sd="sd", sr="sr", rd="rd", unit="db"))
+    assert row.snrs == [15, 25, 2] and "25" in text.splitlines()[row.line - 1]
+
+
+def test_between_spaces_a_short_row_is_not_sent(client):
+    [row] = ok(replay(client, "sd sr rd t\n15    2 1\n", sd="sd", sr="sr", rd="rd"))["decisions"]
+    assert (row["tm"], row["reason"]) == (0, "malformed_row")
+
+
+def test_repeated_flags_add_relays():
+    flags = ["--sd=direct", "--sr=in 1", "--sr=in 2", "--rd=out 1", "--rd=out 2", "--unit=db"]
+    apart, together = (laura("replay", "-", *each, input=trace("0,15,25,2,20,12")).stdout for each in (flags, FLAGS))
+    assert json.loads(apart) == json.loads(together)
+
+
+def test_an_id_that_is_no_unicode_is_replaced(client):
+    assert (
+        ok(replay(client, trace("+2AA-,3,4,6,20,12"), id="time", encoding="utf-7"))["decisions"][0]["frame_id"] == "?"
+    )
 
 
 def test_an_unknown_sr_is_sent_only_under_a_named_policy(client):
@@ -68,6 +99,13 @@ def test_an_unknown_sr_is_sent_only_under_a_named_policy(client):
         (trace('"0,1,2,3,4,5', "1,1,2,3,4,5", "2,1,2,3,4,5"), {}, "Line 2 opens a quote"),
         (trace('0,"1,234",2,3,4,5'), {"unit": "linear"}, "Line 2, column direct: 1,234 may be"),
         (trace().replace("time", "direct"), {}, "2 columns are named"),
+        (trace("0,1,2,3,4,5"), {"sr": ["in 1", "in 2"], "rd": ["out 1", "out 2"]}, "query.sr: Give this once"),
+        (trace("0,1,2,3,4,5"), {"settings": '{"relay_ids": [1, 2, 3]}'}, "each of the 2 relays"),
+        (trace("0,1,2,3,4,5"), {"settings": '{"margin_db": {"equivalent": 1}}'}, "soundings only"),
+        (trace("0,1,2,3,4,5", ",".join(HEADER[::-1])), {}, "Line 3 is a header that differs from the one on line 1"),
+        (trace("0,1,2,3,4,5", "# " + ",".join(HEADER[::-1])), {}, "Line 3 is a header that differs"),
+        (trace("s,dB,dB,dB,dB,dB", "0,1,2,3,4,5"), {"unit": "linear"}, "labels column direct as db"),
+        (trace("0,1,2,3,4,5").replace("direct", "sd_lin"), {"sd": "sd_lin"}, "Set unit to linear"),
         (trace(), {}, "no rows"),
         ("", {}, "empty"),
         (b"PK\x03\x04", {}, "workbook"),

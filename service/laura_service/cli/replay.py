@@ -25,8 +25,8 @@ _ROWS_AN_UPDATE = 4096
 def replay(
     trace: Annotated[Path, typer.Argument(help="A CSV file with a row a frame, or - for standard input.")],
     sd: Annotated[str, typer.Option(help="The column of the source-destination SNR.")],
-    sr: Annotated[str, typer.Option(help="The columns of the source-relay SNRs, between commas.")],
-    rd: Annotated[str, typer.Option(help="The columns of the relay-destination SNRs, in the same order.")],
+    sr: Annotated[list[str], typer.Option(help="The columns of the source-relay SNRs, between commas.")],
+    rd: Annotated[list[str], typer.Option(help="The columns of the relay-destination SNRs, in the same order.")],
     unit: Annotated[str, typer.Option(help="db or linear.")],
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The CSV file for the decisions.")] = None,
     scheme: Annotated[str | None, typer.Option(help="LAURA1 by default.")] = None,
@@ -35,7 +35,7 @@ def replay(
     margin_db: Annotated[float | None, typer.Option(help="The measurement error to withstand on every link.")] = None,
     settings: Annotated[Path | None, typer.Option(help="A JSON file with any settings of /decide.")] = None,
     mean_sr: Annotated[
-        str | None, typer.Option(help="For LAURA3 schemes: a column or a number for each relay.")
+        list[str] | None, typer.Option(help="For LAURA3 schemes: a column or a number for each relay.")
     ] = None,
     id_column: Annotated[str | None, typer.Option("--id", help="A column to copy into frame_id.")] = None,
     unknown_sr: Annotated[
@@ -58,7 +58,9 @@ def replay(
 
     if output and output.resolve() == trace.resolve():
         raise typer.BadParameter("That would overwrite the trace. Name another file.", param_hint="--output")
-    columns = {"sd": sd, "sr": sr, "rd": rd, "mean_sr": mean_sr, "id": id_column, "unit": unit}
+    # A repeated flag adds columns. If the last one won, as is usual, a relay would go unseen.
+    listed = {name: ",".join(flags) for name, flags in (("sr", sr), ("rd", rd), ("mean_sr", mean_sr)) if flags}
+    columns = {"sd": sd, **listed, "id": id_column, "unit": unit}
     reading = {"unknown_sr": unknown_sr, "assumed_sr_db": assumed_sr_db, "decimal": decimal, "encoding": encoding}
     flags = {"scheme": scheme, "num_cooperating": num_cooperating, "total_power": total_power, "margin_db": margin_db}
     with reporting_errors(), ExitStack() as stack:
@@ -71,6 +73,7 @@ def replay(
         file, size = _open_trace(trace, stack)
         load_kernels()
         run = Replay(file, spec, policy)
+        chosen.check_relay_ids(run.num_relays)
         target = stack.enter_context(replacing(output)) if output else None
         with progress_bar("Replaying") as show:
             for index, line in enumerate(csv_lines(run)):

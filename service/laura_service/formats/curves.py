@@ -40,10 +40,14 @@ def read_curve(file: BinaryIO, rate: float, warn: Callable[[str], object]) -> Be
     table = Table(read_lines(file), _score)
     columns = _columns(table.header)
     points: list[dict[str, float]] = []
-    for line, cells in table.rows():
-        if len(cells) > len(table.header):
-            raise InputError(f"Line {line} has more cells than the header. Quote values that hold the separator.")
-        point = {role: _value(role, table.header[column], cells[column], line) for role, column in columns.items()}
+    for row in table.rows():
+        line = row.line
+        if misfit := table.misfit(row, 0):
+            raise InputError(f"Line {line} has {misfit}. Give one cell a name, and quote any that hold the separator.")
+        point = {
+            role: _value(role, f"{table.header[column]} {table.units[column]}".strip(), row.cells[column], line)
+            for role, column in columns.items()
+        }
         if math.isnan(point["ber"]) or math.isnan(point["es" if "es" in point else "eb"]):
             warn(f"Line {line} lacks its SNR or its BER, and is left out.")
         else:

@@ -62,7 +62,7 @@ def read_lines(file: BinaryIO, encoding: str | None = None) -> Iterator[str]:
                 raise InputError(
                     f"Line {number} is longer than {MAX_LINE // MIB} MiB. Give a table with one row a line."
                 )
-            yield line.lstrip("\ufeff")
+            yield line.lstrip("\ufeff").encode(errors="replace").decode()  # UTF-7, for one, can give lone surrogates.
     except UnicodeError:
         raise InputError(f"The file is not in {name}. Name its encoding, or none.", "encoding") from None
     finally:

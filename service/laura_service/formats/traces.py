@@ -1,6 +1,7 @@
 """Reading recorded SNRs from CSV."""
 
 import math
+import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import chain, islice
@@ -14,6 +15,7 @@ from laura_service.formats.text import read_lines
 from laura_service.schemas.replay import TraceSpec, split_names
 
 _SAMPLE_ROWS = 500
+_STATED_UNIT = re.compile(r"[^a-z](db|lin|linear)\W*$")
 
 
 class TraceRow(NamedTuple):
@@ -69,24 +71,33 @@ class Trace:
         return found[0]
 
     def __iter__(self) -> Iterator[TraceRow]:
-        # Only the cells in use are held, so that a sample of very wide rows stays small.
-        rows = (
-            (
-                line,
-                len(cells),
-                None if self._id_column is None else cells[self._id_column][:200],
-                [cells[i] for i in self._columns],
-            )
-            for line, cells in self.table.rows()
-        )
+        rows = self._cells_in_use()
         sample = list(islice(rows, _SAMPLE_ROWS))
         marks = self._decimal_marks([cell for *_, cells in sample for cell in cells])
-        for line, width, frame_id, cells in chain(sample, rows):
-            if width > len(self.table.header):
-                note = f"{width} cells under a header of {len(self.table.header)}"
-                yield TraceRow(line, frame_id, [], "malformed_row", note)
+        for line, misfit, frame_id, cells in chain(sample, rows):
+            if misfit:
+                yield TraceRow(line, frame_id, [], "malformed_row", misfit)
             else:
                 yield self._read(line, frame_id, cells, marks)
+
+    def _cells_in_use(self) -> Iterator[tuple[int, str | None, str | None, list[str]]]:
+        """Each row's line, misfit, id and SNRs. Holding no more keeps a sample of very wide rows small."""
+        table, last_needed, checked = self.table, max(self._columns), None
+        for row in table.rows():
+            if table.units is not checked:
+                self._check_units(checked := table.units)
+            frame_id = None if self._id_column is None else row.cells[self._id_column][:200]
+            yield row.line, table.misfit(row, last_needed), frame_id, [row.cells[i] for i in self._columns]
+
+    def _check_units(self, units: list[str]) -> None:
+        """Read in the wrong unit, a strong relay would pass for a weak one."""
+        for column in self._columns:
+            name = self.table.header[column]
+            stated = _STATED_UNIT.search(plain(f"{name} {units[column]}"))
+            if stated and (stated[1] == "db") != self._in_db:
+                unit = "linear" if self._in_db else "db"
+                message = f"The file labels column {name} as {unit}. Set unit to {unit}, or correct the label."
+                raise InputError(message, "unit")
 
     def _decimal_marks(self, sample: list[str]) -> str | None:
         if self._spec.decimal != "auto":

@@ -60,6 +60,9 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
     if request.headers.get("content-type", "").startswith(("multipart/", "application/json")):
         message = "Send the file itself as text/csv, for example with curl --data-binary @FILE."
         raise refuse(415, "content_type", message, ("header", "content-type"))
+    for name in request.query_params:
+        if len(request.query_params.getlist(name)) > 1:  # Only the last would count, and a relay would go unseen.
+            raise refuse(422, "repeated", "Give this once. Put several columns between commas.", ("query", name))
     context = context_of(request)
     overrides = query.model_dump(include={"scheme", "num_cooperating"}, exclude_none=True)
     settings = parse(DecideSettings, query.settings, "query", "settings").model_copy(update=overrides)
@@ -85,6 +88,7 @@ def _replay(
 ) -> dict[str, Any]:
     trace.seek(0)
     run = Replay(trace, query, context.decider.policy(settings))
+    settings.check_relay_ids(run.num_relays)
     if query.format == "csv":
         answer.writelines(csv_lines(_limited(run)))
     else:
