@@ -1,5 +1,7 @@
 """Requests and checks that several test modules share."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from typer.testing import CliRunner
@@ -53,6 +55,12 @@ def under_way(client, url):
 def final_result(client, url):
     assert job_when(client, url, lambda job: job["status"] not in ("queued", "running"))["status"] == "done"
     return ok(client.get(f"{url}/result"))
+
+
+def store_from(folder, script):
+    (folder / "data").mkdir()
+    with closing(sqlite3.connect(folder / "data" / "jobs.sqlite3")) as database:
+        database.executescript(script)
 
 
 def laura(*arguments, **options):

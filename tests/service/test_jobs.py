@@ -1,7 +1,5 @@
 import json
 import resource
-import sqlite3
-from contextlib import closing
 
 import pytest
 
@@ -17,6 +15,7 @@ from tests.service.helpers import (
     job_when,
     ok,
     start_job,
+    store_from,
     under_way,
 )
 from tools.processes import serving
@@ -103,12 +102,6 @@ def test_a_job_waits_out_a_full_disk(tmp_path):
         assert ok(client.post("/decide", json=REQUEST))["tm"] == 5
         process.rlimit(resource.RLIMIT_FSIZE, usual)
         assert final_result(client, url) == ok(client.post("/evaluate", json=LONG_SWEEP))
-
-
-def store_from(folder, script):
-    (folder / "data").mkdir()
-    with closing(sqlite3.connect(folder / "data" / "jobs.sqlite3")) as database:
-        database.executescript(script)
 
 
 def test_jobs_stored_in_format_1_open_whole(tmp_path):
