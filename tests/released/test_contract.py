@@ -1,0 +1,106 @@
+"""Today's code against every recorded release. The records are never edited."""
+
+import copy
+import json
+
+import pytest
+
+from laura_service.app import create_app
+from tests.released.breaks import Schemas, changes
+from tests.service.helpers import final_result, ok, store_from
+from tools.processes import serving
+from tools.record_release import RELEASES
+from tools.surface import surface
+
+# The search proves an optimum to 1e-10, and least power to 1e-9. A flat optimum fixes its powers less closely.
+TOLERANCE = 1e-7
+
+
+@pytest.fixture(params=sorted(path.parent for path in RELEASES.glob("*/surface.json")), ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+def read(path):
+    return json.loads(path.read_text())
+
+
+def differences(old, new, path):
+    old.pop("version", None)
+    return list(changes(old, new, path, TOLERANCE))
+
+
+def test_the_schema_has_neither_lost_nor_narrowed(release):
+    assert list(Schemas(read(release / "openapi.json"), create_app().openapi()).breaks()) == []
+
+
+def test_names_arguments_commands_and_settings_stay(release):
+    assert list(changes(read(release / "surface.json"), surface())) == []
+
+
+def test_recorded_answers_stay(release, client):
+    pairs = [json.loads(line) for line in (release / "answers.jsonl").read_text().splitlines()]
+    assert len(pairs) > 50
+    for line, pair in enumerate(pairs, 1):
+        assert differences(pair["answer"], ok(client.request(**pair["call"])), f"line {line}") == []
+
+
+def test_a_half_done_job_resumes_to_the_result_that_the_release_gave(release, tmp_path):
+    script = (release / "job.sql").read_text()
+    assert "'running'" in script and '"tally"' in script
+    store_from(tmp_path, script)
+    with serving(tmp_path) as (*_, client, _):
+        [job] = ok(client.get("/evaluations"))["evaluations"]
+        result = final_result(client, f"/evaluations/{job['id']}")
+    assert differences(read(release / "job_result.json"), result, "result") == []
+
+
+def changed(document, path, value):
+    """A copy with the value at the path replaced, or removed if it is None."""
+    *outer, last = (int(part) if len(part) == 1 else part for part in path.split(" "))
+    inner = document = copy.deepcopy(document)
+    for part in outer:
+        inner = inner[part]
+    if value is None:
+        del inner[last]
+    else:
+        inner[last] = value
+    return document
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("paths /probe", None),
+        ("paths /evaluate post responses 200 content text/csv", None),
+        ("paths /replay post parameters 5 required", True),
+        ("components schemas FrameDb properties mean_sr", None),
+        ("components schemas FrameDb required", ["sr", "sd"]),
+        ("components schemas MarginSpec properties sd maximum", 10),
+        ("components schemas DecideRequest properties objective enum", ["max_snr"]),
+        ("components schemas DecideRequest properties ber_target_relay default", 0.2),
+        ("components schemas DecideRequest properties total_power anyOf 1", None),
+        ("components schemas PowerSplit required", ["source"]),
+        ("components schemas PowerSplit properties total", {"anyOf": [{"type": "number"}, {"type": "null"}]}),
+    ],
+)
+def test_a_narrowed_schema_is_noticed(release, path, value):
+    old = read(release / "openapi.json")
+    assert list(Schemas(old, changed(old, path, value)).breaks())
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("python Decision.outage", None),
+        ("python decide arguments policy place", 4),
+        ("python Policy arguments scheme default", "LAURA2"),
+        ("python Policy arguments extra", {"required": True}),
+        ("python Probe.unpacks_to", ["measure_relays", "subsets", "source_powers", "more"]),
+        ("commands laura arguments --version", None),
+        ("settings arguments LAURA_THREADS", None),
+    ],
+)
+def test_a_changed_surface_is_noticed(release, path, value):
+    old = read(release / "surface.json")
+    assert list(changes(old, changed(old, path, value)))
