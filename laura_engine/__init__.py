@@ -4,8 +4,6 @@ The names in `__all__` are the public API. SNRs and powers are linear unless a n
 """
 
 from laura_engine.analysis.run import analyze
-from laura_engine.ber_curve import BerCurve
-from laura_engine.ber_fit import BerFit
 from laura_engine.decision import decide, decide_many
 from laura_engine.errors import InputError, LauraError
 from laura_engine.evaluation.channels import CsiError, Fading
@@ -14,7 +12,9 @@ from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.points import Point
 from laura_engine.evaluation.sweep import Sweep
 from laura_engine.feedback import Probe, decide_from_soundings, probe
-from laura_engine.modes import BUILT_IN_MODES, FixedThresholds, Mode
+from laura_engine.modes.curves import BerCurve
+from laura_engine.modes.fits import BerFit
+from laura_engine.modes.table import BUILT_IN_MODES, FixedThresholds, Mode
 from laura_engine.outer_loop import OuterLoop
 from laura_engine.policy import Margins, Policy
 from laura_engine.results import Decision, Decisions

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from laura_engine import limits
 from laura_engine.errors import InputError, require_choice, require_count, require_number
-from laura_engine.modes import (
+from laura_engine.modes.table import (
     BER_TARGET_DESTINATION,
     BER_TARGET_RELAY,
     BUILT_IN_MODES,

@@ -7,7 +7,7 @@ from fastapi.responses import PlainTextResponse
 
 from laura_engine import InputError, __version__
 from laura_engine.limits import BER_TARGET
-from laura_engine.modes import BER_TARGET_DESTINATION, BER_TARGET_RELAY, thresholds
+from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, thresholds
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection
 from laura_engine.units import to_db
 from laura_service.context import context_of

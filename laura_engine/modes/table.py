@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from laura_engine.ber_curve import BerCurve
-from laura_engine.ber_fit import BerFit
 from laura_engine.errors import InputError, require_number
 from laura_engine.limits import BER_TARGET, MAX_MODES, RATE, SNR_DB
+from laura_engine.modes.curves import BerCurve
+from laura_engine.modes.fits import BerFit
 from laura_engine.units import from_db
 
 BER_TARGET_RELAY = 0.1

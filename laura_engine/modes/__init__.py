@@ -1,0 +1,1 @@
+"""Mode tables: fits, measured curves, and the thresholds that follow from them."""
