@@ -4,20 +4,20 @@ The names in `__all__` are the public API. SNRs and powers are linear unless a n
 """
 
 from laura_engine.analysis.run import analyze
-from laura_engine.decision import decide, decide_many
+from laura_engine.decisions.deciding import decide, decide_many
+from laura_engine.decisions.feedback import Probe, decide_from_soundings, probe
+from laura_engine.decisions.outer_loop import OuterLoop
+from laura_engine.decisions.policy import Margins, Policy
+from laura_engine.decisions.results import Decision, Decisions
 from laura_engine.errors import InputError, LauraError
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.monte_carlo import simulate
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.points import Point
 from laura_engine.evaluation.sweep import Sweep
-from laura_engine.feedback import Probe, decide_from_soundings, probe
 from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
 from laura_engine.modes.table import BUILT_IN_MODES, FixedThresholds, Mode
-from laura_engine.outer_loop import OuterLoop
-from laura_engine.policy import Margins, Policy
-from laura_engine.results import Decision, Decisions
 from laura_engine.units import from_db
 from laura_engine.version import __version__
 from laura_engine.warm_up import warm_up

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from laura_engine.decision import decide
+from laura_engine.decisions.deciding import decide
+from laura_engine.decisions.feedback import probe
+from laura_engine.decisions.policy import Policy
 from laura_engine.evaluation.monte_carlo import simulate
 from laura_engine.evaluation.sweep import Sweep
-from laura_engine.feedback import probe
-from laura_engine.policy import Policy
 
 
 def warm_up(on_compile: Callable[[], object] = lambda: None) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 
 from laura_engine.analysis import adaptive_power, constant_power, constant_relays
 from laura_engine.analysis.setting import Setting, setting_of
+from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError
 from laura_engine.evaluation.points import Point, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.sweep import Sweep
-from laura_engine.policy import Policy
 from laura_engine.schemes import SCHEMES, PowerRule
 
 MAX_RELAYS = 32

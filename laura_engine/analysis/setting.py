@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from laura_engine.decisions.plan import make_plan, margin_factor
 from laura_engine.evaluation.sweep import Case
-from laura_engine.plan import make_plan, margin_factor
 from laura_engine.units import Floats
 
 

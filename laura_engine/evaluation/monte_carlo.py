@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from laura_engine.decisions.plan import make_plan
 from laura_engine.evaluation.chunks import Chunk
 from laura_engine.evaluation.points import Point, StopReason, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.statistics import mean_interval
 from laura_engine.evaluation.sweep import Sweep
 from laura_engine.evaluation.tally import Tally, empty_tally, summarise
-from laura_engine.plan import make_plan
 from laura_engine.solver.records import PLAN
 
 # A chunk's fades should fit the processor's cache, and a task should last some tens of milliseconds.

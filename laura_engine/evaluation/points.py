@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from laura_engine.decisions.policy import Policy
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.statistics import Interval
-from laura_engine.policy import Policy
 from laura_engine.units import Floats
 
 StopReason = Literal["frames", "precision"]

@@ -7,11 +7,11 @@ from functools import cached_property
 from itertools import product
 from typing import Literal, NamedTuple, get_args
 
+from laura_engine.decisions.plan import make_plan
+from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.networks import Network
-from laura_engine.plan import make_plan
-from laura_engine.policy import Policy, check_link_margins
 from laura_engine.schemes import SCHEMES, PowerRule
 from laura_engine.units import Floats, from_db
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from laura_engine import InputError, Margins, Mode, Policy, limits
+from laura_engine.decisions.policy import Objective
 from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY
-from laura_engine.policy import Objective
 from laura_engine.schemes import SCHEMES, find_scheme
 from laura_service.schemas.base import (
     WHOLE,

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError, require_number
 from laura_engine.limits import OFFSET_DB, SNR_LINEAR
-from laura_engine.policy import Policy
 from laura_engine.schemes import SCHEMES, Selection
 from laura_engine.units import Floats
 

@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from laura_engine.decisions.policy import Policy
 from laura_engine.modes.table import Mode
-from laura_engine.policy import Policy
 from laura_engine.solver.records import Obstacle, Records
 from laura_engine.units import Floats, to_db
 

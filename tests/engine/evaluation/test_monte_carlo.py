@@ -15,7 +15,7 @@ from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.statistics import mean_interval
 from laura_engine.schemes import SCHEMES
 
-ROWS = list(csv.DictReader((Path(__file__).parents[1] / "reference/sweeps.csv").read_text().splitlines()))
+ROWS = list(csv.DictReader((Path(__file__).parents[2] / "reference/sweeps.csv").read_text().splitlines()))
 POLICIES = [Policy(scheme=scheme, num_cooperating=3) for scheme in SCHEMES]
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.inputs import as_snrs, mean_sr_rows, offset_factor
+from laura_engine.decisions.plan import make_plan, margin_factor
+from laura_engine.decisions.policy import Policy
+from laura_engine.decisions.results import Decision, name_result
 from laura_engine.errors import InputError
-from laura_engine.inputs import as_snrs, mean_sr_rows, offset_factor
 from laura_engine.limits import MAX_SOUNDED_SUBSETS
-from laura_engine.plan import make_plan, margin_factor
-from laura_engine.policy import Policy
-from laura_engine.results import Decision, name_result
 from laura_engine.schemes import SCHEMES, PowerRule, Selection
 from laura_engine.solver import kernels
 from laura_engine.solver.records import Obstacle, Record

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError
 from laura_engine.limits import GUARD, MAX_RELAYS
-from laura_engine.policy import Policy
 from laura_engine.schemes import SCHEMES, PowerRule
 from laura_engine.solver.records import PLAN, Records
 from laura_engine.units import Floats, from_db

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.feedback import probe
+from laura_engine.decisions.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor
+from laura_engine.decisions.plan import make_plan
+from laura_engine.decisions.policy import Policy, check_link_margins
+from laura_engine.decisions.results import Decision, Decisions, name_result
 from laura_engine.errors import InputError
-from laura_engine.feedback import probe
-from laura_engine.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor
-from laura_engine.plan import make_plan
-from laura_engine.policy import Policy, check_link_margins
-from laura_engine.results import Decision, Decisions, name_result
 from laura_engine.solver import kernels
 from laura_engine.solver.records import RESULT, Obstacle, Records
 from laura_engine.units import Floats

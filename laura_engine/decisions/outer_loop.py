@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import OFFSET_DB
-from laura_engine.policy import Policy
 from laura_engine.schemes import SCHEMES, PowerRule
 
 TARGET_FER = (1e-6, 0.5)

@@ -1,0 +1,1 @@
+"""From a policy and a frame to a decision."""
