@@ -8,7 +8,8 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from laura_service.http.access import OPEN_PATHS
-from laura_service.schemas.errors import ErrorResponse
+from laura_service.http.error_body import ErrorResponse
+from laura_service.http.operations import REFS
 from laura_service.schemas.frames import BatchRequest, DecideRequest, ProbeRequest
 from laura_service.schemas.sweeps import EvaluateRequest
 
@@ -31,7 +32,6 @@ TAGS = [
     {"name": "Service", "description": "What this server offers, and how it fares."},
 ]
 
-_REFS = "#/components/schemas/"
 _GUARDED = {401: "The API key is missing or wrong.", 403: "Another site's page sent this."}
 _WITH_BODY = {
     400: "The body was cut off. In plain text: the request is not valid HTTP, or its URL exceeds 64 KiB.",
@@ -40,16 +40,6 @@ _WITH_BODY = {
     415: "The content type is wrong.",
 }
 _ANY = {422: "The input is bad. `detail` names each field and the fix.", 503: "Unavailable for now. See `Retry-After`."}
-BUSY: dict[int | str, dict[str, Any]] = {429: {"description": "Too many at once. See `Retry-After`."}}
-
-
-def json_body(model: type[BaseModel], examples: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    """The `openapi_extra` of a route that reads its own JSON body. The examples are keyed by their summaries."""
-    content = {
-        "schema": {"$ref": _REFS + model.__name__},
-        "examples": {summary: {"summary": summary, "value": value} for summary, value in examples.items()},
-    }
-    return {"requestBody": {"required": True, "content": {"application/json": content}}}
 
 
 def build_schema(app: FastAPI) -> dict[str, Any]:
@@ -63,7 +53,7 @@ def build_schema(app: FastAPI) -> dict[str, Any]:
         separate_input_output_schemas=False,
     )
     models: list[type[BaseModel]] = [DecideRequest, BatchRequest, ProbeRequest, EvaluateRequest, ErrorResponse]
-    _, extra = models_json_schema([(model, "validation") for model in models], ref_template=_REFS + "{model}")
+    _, extra = models_json_schema([(model, "validation") for model in models], ref_template=REFS + "{model}")
     components = schema["components"]["schemas"] | extra["$defs"]
     schema["components"] = {
         "schemas": {name: components[name] for name in sorted(components) if "ValidationError" not in name},
@@ -84,7 +74,7 @@ def _add_refusals(operation: dict[str, Any], *, guarded: bool) -> None:
     responses = operation["responses"] | {str(status): {"description": text} for status, text in refusals.items()}
     for status, response in responses.items():
         if int(status) >= 400:
-            response["content"] = {"application/json": {"schema": {"$ref": _REFS + ErrorResponse.__name__}}}
+            response["content"] = {"application/json": {"schema": {"$ref": REFS + ErrorResponse.__name__}}}
         if status == "400":
             response["content"]["text/plain"] = {"schema": {"type": "string"}}
     operation["responses"] = dict(sorted(responses.items()))

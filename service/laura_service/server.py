@@ -14,8 +14,8 @@ import uvicorn
 from fastapi import FastAPI
 
 from laura_engine import warm_up
+from laura_service.http.logs import LOG_CONFIG
 from laura_service.limits import BODY_BYTES
-from laura_service.logs import LOG_CONFIG
 from laura_service.mode_table import load_modes
 from laura_service.settings import load_settings
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from laura_service.cli.terminal import (
+from laura_service.files.terminal import (
     load_kernels,
     print_json,
     progress_bar,
@@ -34,9 +34,9 @@ def serve(
 def decide(request: RequestFile) -> None:
     """Decide one frame, as POST /decide does."""
     from laura_service.deciding import Decider, decide_frame
+    from laura_service.http.parsing import parse
     from laura_service.mode_table import load_modes
     from laura_service.schemas.frames import DecideRequest
-    from laura_service.schemas.parsing import parse
     from laura_service.settings import load_settings
 
     with reporting_errors():
@@ -55,8 +55,8 @@ def evaluate(
     """Run a sweep, as POST /evaluate does, with no limit on its size."""
     from laura_service.compute import Compute
     from laura_service.formats.exports import MEDIA_TYPES, export
+    from laura_service.http.parsing import parse
     from laura_service.mode_table import load_modes
-    from laura_service.schemas.parsing import parse
     from laura_service.schemas.sweeps import EvaluateRequest
     from laura_service.settings import load_settings
     from laura_service.sweeps import Evaluation

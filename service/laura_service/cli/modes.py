@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from laura_service.cli.terminal import print_json, reporting_errors, warn
+from laura_service.files.terminal import print_json, reporting_errors, warn
 
 if TYPE_CHECKING:
     from laura_engine import Mode
@@ -21,8 +21,8 @@ def import_curves(
     rates: Annotated[str, typer.Option(help="Each curve's information bits a symbol, such as 1/2,1.5,3.")],
 ) -> None:
     """Print a mode table made from measured BER curves, ready to merge into a request."""
+    from laura_service.http.parsing import validate
     from laura_service.schemas.modes import ModeFile, to_spec
-    from laura_service.schemas.parsing import validate
 
     try:
         values = [float(Fraction(rate)) for rate in rates.split(",")]

@@ -9,7 +9,7 @@ from typing import Annotated, BinaryIO
 
 import typer
 
-from laura_service.cli.terminal import (
+from laura_service.files.terminal import (
     load_kernels,
     print_json,
     progress_bar,
@@ -48,10 +48,10 @@ def replay(
 ) -> None:
     """Decide every frame of a recorded trace, and print a summary."""
     from laura_service.deciding import Decider
-    from laura_service.formats.rows import csv_lines
+    from laura_service.files.rows import csv_lines
+    from laura_service.http.parsing import parse, validate
     from laura_service.mode_table import load_modes
     from laura_service.replaying import Replay
-    from laura_service.schemas.parsing import parse, validate
     from laura_service.schemas.policy import DecideSettings
     from laura_service.schemas.replay import TraceSpec
     from laura_service.settings import load_settings

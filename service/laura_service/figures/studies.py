@@ -13,7 +13,7 @@ from laura_engine import BUILT_IN_MODES
 from laura_service.figures.files import figure_files
 from laura_service.formats import plots
 from laura_service.formats.plots import Points
-from laura_service.schemas.parsing import validate
+from laura_service.http.parsing import validate
 from laura_service.schemas.sweeps import EvaluateRequest
 from laura_service.sweeps import Evaluation
 

@@ -8,9 +8,9 @@ from typing import BinaryIO
 from laura_engine import BerCurve, InputError
 from laura_engine.limits import MAX_CURVE_POINTS
 from laura_engine.units import to_db
-from laura_service.formats.numbers import read_number
-from laura_service.formats.tables import Table, plain
-from laura_service.formats.text import read_lines
+from laura_service.files.numbers import read_number
+from laura_service.files.tables import Table, plain
+from laura_service.files.text import read_lines
 
 _NAMES = {
     "es": re.compile(r"(esn[0o]|snr|sinr)(in)?(db|lin|linear)?"),

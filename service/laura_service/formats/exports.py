@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import orjson
 
-from laura_service.formats.rows import csv_lines
+from laura_service.files.rows import csv_lines
 
 Format = Literal["json", "csv", "mat", "png", "svg"]
 MEDIA_TYPES: dict[Format, str] = {

@@ -9,9 +9,9 @@ from typing import BinaryIO, NamedTuple
 
 from laura_engine import InputError
 from laura_engine.limits import SNR_DB, SNR_LINEAR
-from laura_service.formats.numbers import AmbiguousNumber, find_decimal_mark, read_number
-from laura_service.formats.tables import Table, plain
-from laura_service.formats.text import read_lines
+from laura_service.files.numbers import AmbiguousNumber, find_decimal_mark, read_number
+from laura_service.files.tables import Table, plain
+from laura_service.files.text import read_lines
 from laura_service.schemas.replay import TraceSpec, split_names
 
 _SAMPLE_ROWS = 500

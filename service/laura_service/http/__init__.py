@@ -1,1 +1,1 @@
-"""What every request passes through: access, limits, logs and metrics."""
+"""What every route shares: the gate, schemas, errors, logs and metrics."""

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from starlette.requests import HTTPConnection, Request
 
 from laura_service.errors import refuse
+from laura_service.http.parsing import parse
+from laura_service.http.schemas import Model
 from laura_service.limits import BODY_BYTES, BODY_SECONDS, MIB
-from laura_service.schemas.base import Model
-from laura_service.schemas.parsing import parse
 
 
 async def receive_body(request: Request, limit: int, seconds: float, keep: Callable[[bytes], object]) -> None:

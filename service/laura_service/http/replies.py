@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from laura_engine import InputError
 from laura_service.errors import Refusal, as_refusal, refuse
-from laura_service.schemas.parsing import describe
+from laura_service.http.parsing import describe
 
 
 def json_reply(content: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:

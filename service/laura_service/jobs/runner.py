@@ -9,8 +9,8 @@ from filelock import FileLock, Timeout
 
 from laura_engine import BUILT_IN_MODES, LauraError
 from laura_service.compute import Compute
+from laura_service.http.parsing import parse
 from laura_service.jobs.store import Contents, JobStore, StorageError, disk_failure
-from laura_service.schemas.parsing import parse
 from laura_service.schemas.sweeps import EvaluateRequest
 from laura_service.sweeps import Evaluation
 

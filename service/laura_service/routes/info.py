@@ -13,7 +13,7 @@ from laura_engine.units import to_db
 from laura_service.context import context_of
 from laura_service.errors import as_refusal
 from laura_service.http.replies import json_reply
-from laura_service.schemas.base import Schema, within
+from laura_service.http.schemas import Schema, within
 from laura_service.schemas.info import Health, ModeList, SchemeList
 from laura_service.schemas.modes import mode_label
 

@@ -12,8 +12,8 @@ from laura_service.context import context_of
 from laura_service.deciding import Decider, decide_frame
 from laura_service.errors import Refusal, as_refusal
 from laura_service.http.bodies import refuse_query
+from laura_service.http.parsing import parse
 from laura_service.schemas.frames import FrameMessage
-from laura_service.schemas.parsing import parse
 from laura_service.schemas.policy import DecideSettings
 
 router = APIRouter()

@@ -7,8 +7,7 @@ from pydantic import BeforeValidator, model_validator
 from laura_engine import OuterLoop
 from laura_engine.decisions.outer_loop import STEP_DB, TARGET_FER
 from laura_engine.limits import MAX_MODES, MAX_RELAYS, MAX_SOUNDED_SUBSETS
-from laura_service.limits import BATCH_FRAMES
-from laura_service.schemas.base import (
+from laura_service.http.schemas import (
     WHOLE,
     Flag,
     Integer,
@@ -24,6 +23,7 @@ from laura_service.schemas.base import (
     or_bare,
     within,
 )
+from laura_service.limits import BATCH_FRAMES
 from laura_service.schemas.policy import PER_RELAY, DecideSettings
 
 

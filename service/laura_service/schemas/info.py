@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from laura_service.schemas.base import Reply
+from laura_service.http.schemas import Reply
 from laura_service.schemas.modes import ModeLabel
 
 

@@ -10,8 +10,8 @@ from laura_engine import BerCurve, BerFit, FixedThresholds, InputError, Mode, li
 from laura_engine.modes.curves import BITS
 from laura_engine.modes.fits import FIT_EXPONENT, FIT_PARAMETER
 from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, check_table
+from laura_service.http.schemas import BerTarget, Label, Number, Reply, Schema, SnrDb, at_most, invalid, or_bare, within
 from laura_service.limits import TABLE_CURVE_POINTS
-from laura_service.schemas.base import BerTarget, Label, Number, Reply, Schema, SnrDb, at_most, invalid, or_bare, within
 
 Parameter = Annotated[Number, within(FIT_PARAMETER)]
 _POINTS = at_most(limits.MAX_CURVE_POINTS, least=2)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from laura_engine.evaluation.points import StopReason
-from laura_service.schemas.base import Reply
+from laura_service.http.schemas import Reply
 from laura_service.schemas.sweeps import EvaluateRequest
 
 Interval = Annotated[list[float], Field(min_length=2, max_length=2)]

@@ -9,7 +9,7 @@ from laura_engine.evaluation import channels, networks
 from laura_engine.evaluation.sweep import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED, RelaySnr
 from laura_engine.limits import MAX_RELAYS
 from laura_engine.schemes import PAPER_SCHEMES
-from laura_service.schemas.base import (
+from laura_service.http.schemas import (
     WHOLE,
     Flag,
     Integer,

@@ -40,7 +40,7 @@ def reporting_errors() -> Iterator[None]:
 
 def read_request(path: Path) -> bytes:
     """A JSON file, or standard input for `-`."""
-    from laura_service.formats.text import read_json_text
+    from laura_service.files.text import read_json_text
 
     if str(path) == "-":
         return read_json_text(sys.stdin.buffer)

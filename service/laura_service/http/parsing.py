@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from laura_service.errors import Fault, Refusal
-from laura_service.schemas.base import Model
+from laura_service.http.schemas import Model
 
 MAX_FAULTS = 20
 

@@ -1,6 +1,6 @@
 """The body of every refusal."""
 
-from laura_service.schemas.base import Reply
+from laura_service.http.schemas import Reply
 
 
 class ErrorDetail(Reply):
