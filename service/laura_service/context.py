@@ -9,7 +9,7 @@ from laura_service.http.metrics import Metrics
 from laura_service.http.slots import Slots
 from laura_service.jobs.runner import JobRunner
 from laura_service.jobs.store import JobStore
-from laura_service.mode_table import load_modes
+from laura_service.modes.default_table import load_modes
 from laura_service.settings import Settings
 
 

@@ -16,7 +16,7 @@ from fastapi import FastAPI
 from laura_engine import warm_up
 from laura_service.http.logs import LOG_CONFIG
 from laura_service.limits import BODY_BYTES
-from laura_service.mode_table import load_modes
+from laura_service.modes.default_table import load_modes
 from laura_service.settings import load_settings
 
 GRACE_SECONDS = 60

@@ -8,7 +8,7 @@ from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Swe
 from laura_engine.analysis.run import AnalyticalRun
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.sweep import check_size, draw_seed
-from laura_service.schemas.modes import to_spec
+from laura_service.modes.schemas import to_spec
 from laura_service.schemas.results import SweepPoint
 from laura_service.schemas.sweeps import EvaluateRequest, NetworkSpec
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from laura_service.cli import commands, modes, replay
+from laura_service.cli import commands, replay
+from laura_service.modes import command as modes
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(commands.serve)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from laura_service.files.terminal import (
+    RequestFile,
     load_kernels,
     print_json,
     progress_bar,
@@ -15,8 +16,6 @@ from laura_service.files.terminal import (
     reporting_errors,
     warn,
 )
-
-RequestFile = Annotated[Path, typer.Argument(help="A JSON file with the route's body, or - for standard input.")]
 
 
 def serve(
@@ -35,7 +34,7 @@ def decide(request: RequestFile) -> None:
     """Decide one frame, as POST /decide does."""
     from laura_service.deciding import Decider, decide_frame
     from laura_service.http.parsing import parse
-    from laura_service.mode_table import load_modes
+    from laura_service.modes.default_table import load_modes
     from laura_service.schemas.frames import DecideRequest
     from laura_service.settings import load_settings
 
@@ -56,7 +55,7 @@ def evaluate(
     from laura_service.compute import Compute
     from laura_service.formats.exports import MEDIA_TYPES, export
     from laura_service.http.parsing import parse
-    from laura_service.mode_table import load_modes
+    from laura_service.modes.default_table import load_modes
     from laura_service.schemas.sweeps import EvaluateRequest
     from laura_service.settings import load_settings
     from laura_service.sweeps import Evaluation

@@ -50,7 +50,7 @@ def replay(
     from laura_service.deciding import Decider
     from laura_service.files.rows import csv_lines
     from laura_service.http.parsing import parse, validate
-    from laura_service.mode_table import load_modes
+    from laura_service.modes.default_table import load_modes
     from laura_service.replaying import Replay
     from laura_service.schemas.policy import DecideSettings
     from laura_service.schemas.replay import TraceSpec

@@ -5,9 +5,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Annotated, Any, BinaryIO
 
 import typer
+
+RequestFile = Annotated[Path, typer.Argument(help="A JSON file with the route's body, or - for standard input.")]
 
 
 def warn(message: str) -> None:

@@ -24,7 +24,7 @@ from laura_service.http.schemas import (
     or_bare,
     within,
 )
-from laura_service.schemas.modes import ModeSpecs, to_modes
+from laura_service.modes.schemas import ModeSpecs, to_modes
 
 
 def _scheme_name(name: str) -> str:

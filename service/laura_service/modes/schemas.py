@@ -149,3 +149,31 @@ def mode_label(mode: Mode) -> dict[str, str | float | None]:
     """A `ModeLabel`, as JSON values."""
     label: dict[str, str | float | None] = {"name": mode.name} if mode.name else {}
     return label | {"modulation": mode.modulation, "code_rate": mode.code_rate, "rate": mode.rate}
+
+
+class ModeInfo(ModeLabel):
+    """A mode and its thresholds."""
+
+    tm: int
+    """Its number."""
+    spectral_efficiency: float
+    """Half its rate, in bit/s/Hz."""
+    secure_snr_db: float
+    """Up to this SNR, in dB, a relay's BER stays at or above its target."""
+    reliable_snr_db: float
+    """From this SNR, in dB, the destination's BER stays at or below its target."""
+    secure_snr_linear: float
+    """The secure threshold, linear."""
+    reliable_snr_linear: float
+    """The reliable threshold, linear."""
+
+
+class ModeList(Reply):
+    """The server's mode table."""
+
+    ber_target_relay: float
+    """The BER that the secure thresholds stand for."""
+    ber_target_destination: float
+    """The BER that the reliable thresholds stand for."""
+    modes: list[ModeInfo]
+    """From slowest to fastest."""

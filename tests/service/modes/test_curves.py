@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from laura_engine import InputError
-from laura_service.formats.curves import read_curve
+from laura_service.modes.curves import read_curve
 from tests.service.helpers import REQUEST, laura, ok
 from tests.service.spreadsheets import styles
 from tools.processes import serving

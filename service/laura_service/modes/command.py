@@ -22,7 +22,7 @@ def import_curves(
 ) -> None:
     """Print a mode table made from measured BER curves, ready to merge into a request."""
     from laura_service.http.parsing import validate
-    from laura_service.schemas.modes import ModeFile, to_spec
+    from laura_service.modes.schemas import ModeFile, to_spec
 
     try:
         values = [float(Fraction(rate)) for rate in rates.split(",")]
@@ -41,7 +41,7 @@ def import_curves(
 def _read_mode(path: Path, rate: float) -> "Mode":
     from laura_engine import InputError, LauraError, Mode
     from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY
-    from laura_service.formats.curves import read_curve
+    from laura_service.modes.curves import read_curve
 
     def caution(message: str) -> None:
         warn(f"Warning: {path}: {message}")

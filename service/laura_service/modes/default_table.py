@@ -5,7 +5,7 @@ from pathlib import Path
 from laura_engine import BUILT_IN_MODES, LauraError, Mode
 from laura_service.files.text import read_json_text
 from laura_service.http.parsing import parse
-from laura_service.schemas.modes import ModeFile, to_modes
+from laura_service.modes.schemas import ModeFile, to_modes
 
 
 def load_modes(path: Path | None) -> tuple[Mode, ...]:

@@ -1,0 +1,1 @@
+"""Mode tables: as requests and files give them, and as the server lists them."""
