@@ -8,13 +8,15 @@ from fastapi import FastAPI
 
 from laura_engine import __version__, warm_up
 from laura_service.context import Context
+from laura_service.decisions import routes as decisions
+from laura_service.decisions import stream
 from laura_service.http.gate import Gate
 from laura_service.http.replies import handle_errors
 from laura_service.info import metrics
 from laura_service.info import routes as info
 from laura_service.modes import routes as modes
 from laura_service.openapi import DESCRIPTION, TAGS, build_schema
-from laura_service.routes import decide, evaluate, jobs, pages, replay, stream
+from laura_service.routes import evaluate, jobs, pages, replay
 from laura_service.settings import Settings, load_settings
 
 
@@ -43,7 +45,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False},  # The gate does this, for less.
     )
     # One flat list, matched in order: `include_router` would match each route three times over.
-    routers = (module.router for module in (decide, stream, replay, evaluate, jobs, info, modes, metrics, pages))
+    routers = (module.router for module in (decisions, stream, replay, evaluate, jobs, info, modes, metrics, pages))
     app.router.routes[:0] = [route for router in routers for route in router.routes]
     app.openapi = cache(partial(build_schema, app))  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings, metrics=context.metrics)

@@ -4,7 +4,7 @@ from starlette.requests import HTTPConnection
 
 from laura_service import limits
 from laura_service.compute import Compute
-from laura_service.deciding import Decider
+from laura_service.decisions.deciding import Decider
 from laura_service.http.metrics import Metrics
 from laura_service.http.slots import Slots
 from laura_service.jobs.runner import JobRunner

@@ -7,10 +7,10 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
 from laura_service.http.access import OPEN_PATHS
 from laura_service.http.error_body import ErrorResponse
 from laura_service.http.operations import REFS
-from laura_service.schemas.frames import BatchRequest, DecideRequest, ProbeRequest
 from laura_service.schemas.sweeps import EvaluateRequest
 
 DESCRIPTION = """

@@ -30,21 +30,6 @@ def serve(
         server.serve(host, port, workers)
 
 
-def decide(request: RequestFile) -> None:
-    """Decide one frame, as POST /decide does."""
-    from laura_service.deciding import Decider, decide_frame
-    from laura_service.http.parsing import parse
-    from laura_service.modes.default_table import load_modes
-    from laura_service.schemas.frames import DecideRequest
-    from laura_service.settings import load_settings
-
-    with reporting_errors():
-        body = parse(DecideRequest, read_request(request))
-        policy = Decider(load_modes(load_settings().modes_file)).policy(body)
-        load_kernels()
-        print_json(decide_frame(body, body, policy))
-
-
 def evaluate(
     request: RequestFile,
     output: Annotated[

@@ -47,12 +47,12 @@ def replay(
     encoding: Annotated[str | None, typer.Option(help="For a file in neither Unicode nor Windows-1252.")] = None,
 ) -> None:
     """Decide every frame of a recorded trace, and print a summary."""
-    from laura_service.deciding import Decider
+    from laura_service.decisions.deciding import Decider
+    from laura_service.decisions.settings import DecideSettings
     from laura_service.files.rows import csv_lines
     from laura_service.http.parsing import parse, validate
     from laura_service.modes.default_table import load_modes
     from laura_service.replaying import Replay
-    from laura_service.schemas.policy import DecideSettings
     from laura_service.schemas.replay import TraceSpec
     from laura_service.settings import load_settings
 

@@ -14,6 +14,7 @@ from starlette.types import Receive, Scope, Send
 
 from laura_engine import InputError
 from laura_service.context import Context, context_of
+from laura_service.decisions.settings import DecideSettings
 from laura_service.errors import as_refusal, refuse
 from laura_service.files.rows import csv_lines
 from laura_service.http.bodies import receive_body
@@ -22,7 +23,6 @@ from laura_service.http.parsing import parse
 from laura_service.limits import TRACE_BYTES, TRACE_FRAMES, TRACE_SECONDS
 from laura_service.replaying import Replay
 from laura_service.routes import examples
-from laura_service.schemas.policy import DecideSettings
 from laura_service.schemas.replay import ReplayQuery, ReplayResponse
 
 router = APIRouter(tags=["Decisions"])

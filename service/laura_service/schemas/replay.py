@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from laura_engine import limits
+from laura_service.decisions.settings import SchemeName
 from laura_service.http.schemas import Label, Reply, Schema, invalid, within
-from laura_service.schemas.policy import SchemeName
 
 Unit = Literal["db", "linear"]
 UnknownSr = Literal["skip", "unheard", "assume"]

@@ -9,6 +9,7 @@ from laura_engine.evaluation import channels, networks
 from laura_engine.evaluation.sweep import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED, RelaySnr
 from laura_engine.limits import MAX_RELAYS
 from laura_engine.schemes import PAPER_SCHEMES
+from laura_service.decisions.settings import PER_RELAY, CommonSettings, SchemeName
 from laura_service.http.schemas import (
     WHOLE,
     Flag,
@@ -23,7 +24,6 @@ from laura_service.http.schemas import (
     or_bare,
     within,
 )
-from laura_service.schemas.policy import PER_RELAY, CommonSettings, SchemeName
 
 
 class Range(Schema):

@@ -8,15 +8,15 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 
 from laura_service.context import Context, context_of
-from laura_service.deciding import decide_batch, decide_frame, probe_frame
+from laura_service.decisions import examples
+from laura_service.decisions.deciding import decide_batch, decide_frame, probe_frame
+from laura_service.decisions.replies import BatchResponse, DecideResponse, ProbeResponse
+from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
 from laura_service.http.bodies import read_model, receive_json, refuse_query
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.parsing import parse
 from laura_service.http.replies import json_reply
 from laura_service.limits import BATCH_BODY_BYTES
-from laura_service.routes import examples
-from laura_service.schemas.decisions import BatchResponse, DecideResponse, ProbeResponse
-from laura_service.schemas.frames import BatchRequest, DecideRequest, ProbeRequest
 
 
 class DirectRoute(APIRoute):

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, model_validator
 from laura_engine import OuterLoop
 from laura_engine.decisions.outer_loop import STEP_DB, TARGET_FER
 from laura_engine.limits import MAX_MODES, MAX_RELAYS, MAX_SOUNDED_SUBSETS
+from laura_service.decisions.settings import PER_RELAY, DecideSettings
 from laura_service.http.schemas import (
     WHOLE,
     Flag,
@@ -24,7 +25,6 @@ from laura_service.http.schemas import (
     within,
 )
 from laura_service.limits import BATCH_FRAMES
-from laura_service.schemas.policy import PER_RELAY, DecideSettings
 
 
 def _as_rows(value: Any) -> Any:

@@ -10,9 +10,16 @@ import numpy as np
 
 from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
 from laura_engine.decisions.deciding import decide_links, decide_rows
-from laura_service.schemas.decisions import decision_reply
-from laura_service.schemas.frames import BatchRequest, FrameDb, FrameLinear, FrameMessage, OuterLoopState, ProbeRequest
-from laura_service.schemas.policy import DecideSettings
+from laura_service.decisions.replies import decision_reply
+from laura_service.decisions.requests import (
+    BatchRequest,
+    FrameDb,
+    FrameLinear,
+    FrameMessage,
+    OuterLoopState,
+    ProbeRequest,
+)
+from laura_service.decisions.settings import DecideSettings
 
 Frame = FrameDb | FrameLinear
 _SETTINGS = tuple(DecideSettings.model_fields)

@@ -9,12 +9,12 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from laura_engine import InputError, Policy
 from laura_service.context import context_of
-from laura_service.deciding import Decider, decide_frame
+from laura_service.decisions.deciding import Decider, decide_frame
+from laura_service.decisions.requests import FrameMessage
+from laura_service.decisions.settings import DecideSettings
 from laura_service.errors import Refusal, as_refusal
 from laura_service.http.bodies import refuse_query
 from laura_service.http.parsing import parse
-from laura_service.schemas.frames import FrameMessage
-from laura_service.schemas.policy import DecideSettings
 
 router = APIRouter()
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from laura_engine import Policy, from_db
 from laura_engine.schemes import SCHEMES
-from laura_service.schemas.decisions import DecideResponse
+from laura_service.decisions.replies import DecideResponse
 from tests.oracle import assert_safe, snr_eq
 from tests.service.helpers import FRAME, REQUEST, ROOT, fault, ok, open_stream
 

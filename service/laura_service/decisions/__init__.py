@@ -1,0 +1,1 @@
+"""Deciding frames: one, a batch or a stream."""

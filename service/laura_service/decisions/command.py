@@ -1,0 +1,24 @@
+"""`laura decide`."""
+
+from laura_service.files.terminal import (
+    RequestFile,
+    load_kernels,
+    print_json,
+    read_request,
+    reporting_errors,
+)
+
+
+def decide(request: RequestFile) -> None:
+    """Decide one frame, as POST /decide does."""
+    from laura_service.decisions.deciding import Decider, decide_frame
+    from laura_service.decisions.requests import DecideRequest
+    from laura_service.http.parsing import parse
+    from laura_service.modes.default_table import load_modes
+    from laura_service.settings import load_settings
+
+    with reporting_errors():
+        body = parse(DecideRequest, read_request(request))
+        policy = Decider(load_modes(load_settings().modes_file)).policy(body)
+        load_kernels()
+        print_json(decide_frame(body, body, policy))
