@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
-from laura_service.cli import commands, replay
+from laura_service.cli import commands
 from laura_service.decisions import command as decisions
 from laura_service.modes import command as modes
+from laura_service.traces import command as traces
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(commands.serve)
 app.command()(decisions.decide)
 app.command()(commands.evaluate)
-app.command()(replay.replay)
+app.command()(traces.replay)
 app.command()(commands.figures)
 app.add_typer(modes.app, name="modes")
 

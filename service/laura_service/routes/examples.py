@@ -35,4 +35,3 @@ EVALUATE: Examples = {
         "mean_sd_db": [0, 10],
     },
 }
-TRACE = "time,sd,sr1,sr2,rd1,rd2\n0.00,3,4,6,20,12\n0.01,2.5,n/a,5,19,14\n"

@@ -12,8 +12,8 @@ from laura_engine.decisions.deciding import solve
 from laura_engine.evaluation.points import efficiencies
 from laura_engine.schemes import SCHEMES, Selection
 from laura_engine.units import Floats
-from laura_service.formats.traces import Trace, TraceRow
-from laura_service.schemas.replay import TraceSpec
+from laura_service.traces.reading import Trace, TraceRow
+from laura_service.traces.schemas import TraceSpec
 
 _BLOCK_FRAMES = 1024
 

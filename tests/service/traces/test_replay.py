@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from laura_engine import InputError, Policy
-from laura_service.formats.traces import Trace
-from laura_service.replaying import Replay
-from laura_service.schemas.replay import TraceSpec
+from laura_service.traces.reading import Trace
+from laura_service.traces.replaying import Replay
+from laura_service.traces.schemas import TraceSpec
 from tests.service.helpers import fault, laura, ok
 from tests.service.spreadsheets import styles
 

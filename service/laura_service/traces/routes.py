@@ -21,15 +21,15 @@ from laura_service.http.bodies import receive_body
 from laura_service.http.operations import BUSY
 from laura_service.http.parsing import parse
 from laura_service.limits import TRACE_BYTES, TRACE_FRAMES, TRACE_SECONDS
-from laura_service.replaying import Replay
-from laura_service.routes import examples
-from laura_service.schemas.replay import ReplayQuery, ReplayResponse
+from laura_service.traces.replaying import Replay
+from laura_service.traces.schemas import ReplayQuery, ReplayResponse
 
 router = APIRouter(tags=["Decisions"])
 
 _TEXT = {"schema": {"type": "string"}}
 _FILE = {"schema": {"type": "string", "format": "binary"}}
-_BODY = {"text/csv": {**_TEXT, "example": examples.TRACE}, "application/octet-stream": _FILE}
+_EXAMPLE = "time,sd,sr1,sr2,rd1,rd2\n0.00,3,4,6,20,12\n0.01,2.5,n/a,5,19,14\n"
+_BODY = {"text/csv": {**_TEXT, "example": _EXAMPLE}, "application/octet-stream": _FILE}
 
 
 class _FileReply(StreamingResponse):

@@ -12,7 +12,7 @@ from laura_engine.limits import SNR_DB, SNR_LINEAR
 from laura_service.files.numbers import AmbiguousNumber, find_decimal_mark, read_number
 from laura_service.files.tables import Table, plain
 from laura_service.files.text import read_lines
-from laura_service.schemas.replay import TraceSpec, split_names
+from laura_service.traces.schemas import TraceSpec, split_names
 
 _SAMPLE_ROWS = 500
 _STATED_UNIT = re.compile(r"[^a-z](db|lin|linear)\W*$")

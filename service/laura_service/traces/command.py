@@ -52,9 +52,9 @@ def replay(
     from laura_service.files.rows import csv_lines
     from laura_service.http.parsing import parse, validate
     from laura_service.modes.default_table import load_modes
-    from laura_service.replaying import Replay
-    from laura_service.schemas.replay import TraceSpec
     from laura_service.settings import load_settings
+    from laura_service.traces.replaying import Replay
+    from laura_service.traces.schemas import TraceSpec
 
     if output and output.resolve() == trace.resolve():
         raise typer.BadParameter("That would overwrite the trace. Name another file.", param_hint="--output")
