@@ -3,14 +3,14 @@
 from starlette.requests import HTTPConnection
 
 from laura_service import limits
-from laura_service.compute import Compute
 from laura_service.decisions.deciding import Decider
 from laura_service.http.metrics import Metrics
 from laura_service.http.slots import Slots
-from laura_service.jobs.runner import JobRunner
-from laura_service.jobs.store import JobStore
 from laura_service.modes.default_table import load_modes
 from laura_service.settings import Settings
+from laura_service.sweeps.compute import Compute
+from laura_service.sweeps.jobs.runner import JobRunner
+from laura_service.sweeps.jobs.store import JobStore
 
 
 class Context:

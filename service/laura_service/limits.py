@@ -12,7 +12,7 @@ BATCH_FRAMES = 10_000
 TRACE_FRAMES = 5_000_000
 TABLE_CURVE_POINTS = 4096
 
-# In frame decisions on the paper's network; see `sweeps.work`.
+# In frame decisions on the paper's network; see `Evaluation.work`.
 EVALUATE_WORK = 200_000_000
 JOB_WORK = 10**12
 

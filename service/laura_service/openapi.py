@@ -11,7 +11,7 @@ from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeR
 from laura_service.http.access import OPEN_PATHS
 from laura_service.http.error_body import ErrorResponse
 from laura_service.http.operations import REFS
-from laura_service.schemas.sweeps import EvaluateRequest
+from laura_service.sweeps.requests import EvaluateRequest
 
 DESCRIPTION = """
 Link adaptation with untrusted relays. Post one frame's SNRs to `/decide` and get the fastest mode that the

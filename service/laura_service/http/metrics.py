@@ -11,8 +11,8 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 
-from laura_service.jobs.store import JobStore, StorageError
-from laura_service.schemas.results import JobStatus
+from laura_service.sweeps.jobs.store import JobStore, StorageError
+from laura_service.sweeps.replies import JobStatus
 
 _SECONDS = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1, 5, 30)
 

@@ -9,7 +9,7 @@ from PIL import Image
 from scipy.io import loadmat
 
 from laura_engine import Policy, Sweep, __version__, simulate
-from laura_service.schemas.results import EvaluateResponse
+from laura_service.sweeps.replies import EvaluateResponse
 from tests.service.helpers import REQUEST, SWEEP, fault, ok
 from tools.processes import serving, wait_for
 

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from laura_engine.evaluation.run import Run, num_cores
-from laura_service.cluster import advance_on_cluster
 from laura_service.settings import Settings
+from laura_service.sweeps.cluster import advance_on_cluster
 
 
 def _yield_to_decisions() -> None:

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from laura_engine import BUILT_IN_MODES
-from laura_service.figures.files import figure_files
-from laura_service.formats import plots
-from laura_service.formats.plots import Points
 from laura_service.http.parsing import validate
-from laura_service.schemas.sweeps import EvaluateRequest
-from laura_service.sweeps import Evaluation
+from laura_service.sweeps import plots
+from laura_service.sweeps.evaluation import Evaluation
+from laura_service.sweeps.figures.files import figure_files
+from laura_service.sweeps.plots import Points
+from laura_service.sweeps.requests import EvaluateRequest
 
 _SNRS = {"start": -15, "stop": 20, "step": 1}
 _SNR_LABEL = plots.AXIS_LABELS["mean_sd_db"]

@@ -28,7 +28,7 @@ def export(result: dict[str, Any], file_format: Format) -> bytes:
         return _to_csv(result)
     if file_format == "mat":
         return _to_mat(result)
-    from laura_service.formats.plots import plot_result
+    from laura_service.sweeps.plots import plot_result
 
     return plot_result(result, file_format)
 

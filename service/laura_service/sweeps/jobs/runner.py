@@ -8,11 +8,11 @@ from contextlib import closing
 from filelock import FileLock, Timeout
 
 from laura_engine import BUILT_IN_MODES, LauraError
-from laura_service.compute import Compute
 from laura_service.http.parsing import parse
-from laura_service.jobs.store import Contents, JobStore, StorageError, disk_failure
-from laura_service.schemas.sweeps import EvaluateRequest
-from laura_service.sweeps import Evaluation
+from laura_service.sweeps.compute import Compute
+from laura_service.sweeps.evaluation import Evaluation
+from laura_service.sweeps.jobs.store import Contents, JobStore, StorageError, disk_failure
+from laura_service.sweeps.requests import EvaluateRequest
 
 POLL_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5

@@ -5,17 +5,31 @@ from typing import Annotated
 
 import typer
 
-from laura_service.cli import commands
 from laura_service.decisions import command as decisions
+from laura_service.files.terminal import reporting_errors
 from laura_service.modes import command as modes
+from laura_service.sweeps import command as sweeps
 from laura_service.traces import command as traces
 
+
+def serve(
+    host: Annotated[str, typer.Option(envvar="LAURA_HOST", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(envvar="LAURA_PORT", min=0, max=65535, help="The port.")] = 8000,
+    workers: Annotated[int, typer.Option(envvar="LAURA_WORKERS", min=1, max=256, help="Server processes.")] = 1,
+) -> None:
+    """Run the service, its page and its API docs."""
+    from laura_service import server
+
+    with reporting_errors():
+        server.serve(host, port, workers)
+
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(commands.serve)
+app.command()(serve)
 app.command()(decisions.decide)
-app.command()(commands.evaluate)
+app.command()(sweeps.evaluate)
 app.command()(traces.replay)
-app.command()(commands.figures)
+app.command()(sweeps.figures)
 app.add_typer(modes.app, name="modes")
 
 

@@ -6,17 +6,17 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from laura_service.context import Context, context_of
-from laura_service.formats.exports import Format
 from laura_service.http.bodies import refuse_query
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.replies import json_reply
 from laura_service.http.schemas import Schema, within
-from laura_service.jobs.runner import resume
 from laura_service.limits import JOB_WORK
-from laura_service.routes import examples
-from laura_service.routes.evaluate import RESULT_RESPONSES, ResultQuery, read_evaluation, result_reply
-from laura_service.schemas.results import EvaluateResponse, Job, JobList
-from laura_service.schemas.sweeps import EvaluateRequest
+from laura_service.sweeps import examples
+from laura_service.sweeps.exports import Format
+from laura_service.sweeps.jobs.runner import resume
+from laura_service.sweeps.replies import EvaluateResponse, Job, JobList
+from laura_service.sweeps.requests import EvaluateRequest
+from laura_service.sweeps.routes import RESULT_RESPONSES, ResultQuery, read_evaluation, result_reply
 
 router = APIRouter(tags=["Sweeps"], prefix="/evaluations")
 

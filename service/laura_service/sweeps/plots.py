@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from laura_service.formats.exports import settings_text
+from laura_service.sweeps.exports import settings_text
 
 Points = list[dict[str, Any]]
 

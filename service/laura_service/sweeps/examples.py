@@ -1,8 +1,6 @@
 """The request examples in the API docs. A test posts each one."""
 
-from typing import Any
-
-Examples = dict[str, dict[str, Any]]
+from laura_service.http.operations import Examples
 
 EVALUATE: Examples = {
     "Two schemes on the paper's network": {

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from laura_service.figures.setup import ber_curves, network
-from laura_service.figures.studies import STUDIES, draw_study
+from laura_service.sweeps.figures.setup import ber_curves, network
+from laura_service.sweeps.figures.studies import STUDIES, draw_study
 
 FIGURES: dict[str, Callable[[int, int], dict[str, bytes]]] = {
     "network": lambda frames, seed: network(),

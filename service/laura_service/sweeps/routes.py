@@ -10,15 +10,15 @@ from fastapi.concurrency import run_in_threadpool
 
 from laura_service.context import Context, context_of
 from laura_service.errors import refuse
-from laura_service.formats.exports import MEDIA_TYPES, Format, export
 from laura_service.http.bodies import read_model
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.schemas import Schema
 from laura_service.limits import EVALUATE_WORK
-from laura_service.routes import examples
-from laura_service.schemas.results import EvaluateResponse
-from laura_service.schemas.sweeps import EvaluateRequest
-from laura_service.sweeps import Evaluation
+from laura_service.sweeps import examples
+from laura_service.sweeps.evaluation import Evaluation
+from laura_service.sweeps.exports import MEDIA_TYPES, Format, export
+from laura_service.sweeps.replies import EvaluateResponse
+from laura_service.sweeps.requests import EvaluateRequest
 
 router = APIRouter(tags=["Sweeps"])
 

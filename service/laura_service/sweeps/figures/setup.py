@@ -5,8 +5,8 @@ import numpy as np
 from laura_engine import BUILT_IN_MODES, Network, from_db
 from laura_engine.evaluation.networks import line_positions
 from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY
-from laura_service.figures.files import figure_files
-from laura_service.formats.plots import COLOURS, new_figure
+from laura_service.sweeps.figures.files import figure_files
+from laura_service.sweeps.plots import COLOURS, new_figure
 
 
 def network() -> dict[str, bytes]:

@@ -9,8 +9,8 @@ from laura_engine.analysis.run import AnalyticalRun
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.sweep import check_size, draw_seed
 from laura_service.modes.schemas import to_spec
-from laura_service.schemas.results import SweepPoint
-from laura_service.schemas.sweeps import EvaluateRequest, NetworkSpec
+from laura_service.sweeps.replies import SweepPoint
+from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
 
 _MEASURES = [field.name for field in fields(Point) if field.name in SweepPoint.model_fields]
 

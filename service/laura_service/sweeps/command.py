@@ -1,4 +1,4 @@
-"""The commands that wrap one function each."""
+"""`laura evaluate` and `laura figures`."""
 
 from contextlib import closing, nullcontext
 from pathlib import Path
@@ -18,18 +18,6 @@ from laura_service.files.terminal import (
 )
 
 
-def serve(
-    host: Annotated[str, typer.Option(envvar="LAURA_HOST", help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(envvar="LAURA_PORT", min=0, max=65535, help="The port.")] = 8000,
-    workers: Annotated[int, typer.Option(envvar="LAURA_WORKERS", min=1, max=256, help="Server processes.")] = 1,
-) -> None:
-    """Run the service, its page and its API docs."""
-    from laura_service import server
-
-    with reporting_errors():
-        server.serve(host, port, workers)
-
-
 def evaluate(
     request: RequestFile,
     output: Annotated[
@@ -37,13 +25,13 @@ def evaluate(
     ] = None,
 ) -> None:
     """Run a sweep, as POST /evaluate does, with no limit on its size."""
-    from laura_service.compute import Compute
-    from laura_service.formats.exports import MEDIA_TYPES, export
     from laura_service.http.parsing import parse
     from laura_service.modes.default_table import load_modes
-    from laura_service.schemas.sweeps import EvaluateRequest
     from laura_service.settings import load_settings
-    from laura_service.sweeps import Evaluation
+    from laura_service.sweeps.compute import Compute
+    from laura_service.sweeps.evaluation import Evaluation
+    from laura_service.sweeps.exports import MEDIA_TYPES, export
+    from laura_service.sweeps.requests import EvaluateRequest
 
     file_format = next((name for name in MEDIA_TYPES if output and output.suffix.lower() == f".{name}"), None)
     if output and (not file_format or output.resolve() == request.resolve()):
@@ -70,7 +58,7 @@ def figures(
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of the channel draws.")] = 1,
 ) -> None:
     """Draw the paper's figures as PNG and SVG, with their data as CSV."""
-    from laura_service.figures import FIGURES
+    from laura_service.sweeps.figures import FIGURES
 
     with reporting_errors():
         output.mkdir(parents=True, exist_ok=True)

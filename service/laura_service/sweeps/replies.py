@@ -6,7 +6,7 @@ from pydantic import Field
 
 from laura_engine.evaluation.points import StopReason
 from laura_service.http.schemas import Reply
-from laura_service.schemas.sweeps import EvaluateRequest
+from laura_service.sweeps.requests import EvaluateRequest
 
 Interval = Annotated[list[float], Field(min_length=2, max_length=2)]
 JobStatus = Literal["queued", "running", "done", "failed", "cancelled"]

@@ -1,1 +1,0 @@
-"""The wire format: requests, responses, and the errors that bad requests get."""
