@@ -10,7 +10,7 @@ from laura_service.errors import refuse
 
 router = APIRouter(include_in_schema=False)
 
-_WEB = Path(__file__).parents[1] / "web"
+_WEB = Path(__file__).parent / "static"
 _SWAGGER = Path(fastapi_swagger.__file__).parent / "resources"
 _FILES = {path.name: path for path in (*_WEB.iterdir(), *_SWAGGER.glob("swagger-ui*"))}
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
