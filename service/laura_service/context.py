@@ -22,7 +22,7 @@ class Context:
         self.compute = Compute(settings, background=True)
         self.store = JobStore(settings.data_dir)
         self.runner = JobRunner(self.store, self.compute)
-        self.metrics = Metrics(self.store)
+        self.metrics = Metrics(self.store.counts)
         self.sweeps = Slots(limits.OPEN_SWEEPS, "sweeps")
         self.batches = Slots(limits.OPEN_BATCHES, "batches")
         self.replays = Slots(limits.OPEN_REPLAYS, "replays")

@@ -2,17 +2,16 @@
 
 import os
 from collections import Counter as Tally
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
-from typing import Any, get_args
+from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 
-from laura_service.sweeps.jobs.store import JobStore, StorageError
-from laura_service.sweeps.replies import JobStatus
+from laura_service.errors import Refusal
 
 _SECONDS = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1, 5, 30)
 
@@ -20,8 +19,8 @@ _SECONDS = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1, 
 class Metrics:
     """The counters. Looking up a labelled child costs more than counting, so the children are cached."""
 
-    def __init__(self, store: JobStore) -> None:
-        self._store, self._own = store, CollectorRegistry()
+    def __init__(self, count_jobs: Callable[[], Mapping[str, int]]) -> None:
+        self._count_jobs, self._own = count_jobs, CollectorRegistry()
 
         def counter(name: str, meaning: str, *labels: str) -> Any:
             return cache(Counter(name, meaning, labels, registry=self._own).labels)
@@ -55,11 +54,10 @@ class Metrics:
         """Everything to report. Jobs are counted in their store, which all workers share."""
         shared = "PROMETHEUS_MULTIPROC_DIR" in os.environ
         yield from (MultiProcessCollector(None) if shared else self._own).collect()  # type: ignore[no-untyped-call]
-        with suppress(StorageError):
-            counts: Mapping[str, int] = self._store.counts()
+        with suppress(Refusal):
             jobs = GaugeMetricFamily("laura_jobs", "Stored jobs.", labels=["status"])
-            for status in get_args(JobStatus):
-                jobs.add_metric([status], counts.get(status, 0))
+            for status, count in self._count_jobs().items():
+                jobs.add_metric([status], count)
             yield jobs
 
     def render(self) -> bytes:

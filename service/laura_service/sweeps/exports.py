@@ -30,10 +30,10 @@ def export(result: dict[str, Any], file_format: Format) -> bytes:
         return _to_mat(result)
     from laura_service.sweeps.plots import plot_result
 
-    return plot_result(result, file_format)
+    return plot_result(result, file_format, _settings_text(result))
 
 
-def settings_text(result: dict[str, Any]) -> str:
+def _settings_text(result: dict[str, Any]) -> str:
     """The settings as JSON in ASCII, which every format can hold."""
     return json.dumps(result["settings"], separators=(",", ":"))
 
@@ -42,7 +42,7 @@ def _to_csv(result: dict[str, Any]) -> bytes:
     """A row a point. CSV has no place for notes that every reader skips, so the settings are a cell of row 1."""
     run = {name: result[name] for name in ("complete", "seed", "version")}
     rows = [{**point, **run, "settings": None} for point in result["points"]] or [{**run}]
-    rows[0]["settings"] = settings_text(result)
+    rows[0]["settings"] = _settings_text(result)
     return b"".join(csv_lines(rows))
 
 
@@ -59,6 +59,6 @@ def _to_mat(result: dict[str, Any]) -> bytes:
             blank = [math.nan] * 2 if name.endswith("_ci95") else math.nan
             columns[name] = np.array([blank if value is None else value for value in values], dtype=np.float64)
     file = io.BytesIO()
-    run = {"settings": settings_text(result), "seed": np.int64(result["seed"]), "version": result["version"]}
+    run = {"settings": _settings_text(result), "seed": np.int64(result["seed"]), "version": result["version"]}
     savemat(file, {"points": columns, "complete": result["complete"], **run}, long_field_names=True, oned_as="column")
     return file.getvalue()

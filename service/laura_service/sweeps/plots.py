@@ -11,8 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from laura_service.sweeps.exports import settings_text
-
 Points = list[dict[str, Any]]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and two more.
@@ -106,8 +104,8 @@ def draw_efficiency(axes: Axes, points: Points) -> list[Line2D]:
     return keys
 
 
-def plot_result(result: dict[str, Any], file_format: str) -> bytes:
-    """An `EvaluateResponse` as a picture."""
+def plot_result(result: dict[str, Any], file_format: str, settings: str) -> bytes:
+    """An `EvaluateResponse` as a picture, with its settings as text in the metadata."""
     notes = [f"LAURA {result['version']}", f"seed {result['seed']}"]
     notes += [] if result["complete"] else ["unfinished"]
     notes += [] if result["settings"]["enforce_security"] else ["security off"]
@@ -115,4 +113,4 @@ def plot_result(result: dict[str, Any], file_format: str) -> bytes:
         axes = figure.add_subplot()
         figure.legend(handles=draw_efficiency(axes, result["points"])[:_MAX_LEGEND], loc="outside right center")
         axes.set_title(", ".join(notes), loc="right", fontsize=7, color="#666666")
-        return render(figure, file_format, f"{notes[0]} {settings_text(result)}")
+        return render(figure, file_format, f"{notes[0]} {settings}")

@@ -10,12 +10,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import orjson
 
 from laura_service.errors import Fault, Refusal, refuse
 from laura_service.limits import WAITING_JOBS
+from laura_service.sweeps.replies import JobStatus
 
 SCHEMA_VERSION = 1
 _SCHEMA = """
@@ -140,7 +141,8 @@ class JobStore:
     def counts(self) -> dict[str, int]:
         """How many jobs have each status."""
         with self._transaction() as database:
-            return dict(database.execute("SELECT status, count(*) FROM jobs GROUP BY status").fetchall())
+            found = database.execute("SELECT status, count(*) FROM jobs GROUP BY status").fetchall()
+        return dict.fromkeys(get_args(JobStatus), 0) | dict(found)
 
     def cancel_or_remove(self, job_id: str, *, keep: bool) -> dict[str, Any] | None:
         """Cancel a job, or remove one that has ended unless `keep` is set. Returns the job if it is still there."""
