@@ -15,6 +15,29 @@ OFFSET_DB = (-30.0, 30.0)
 RATE = (1e-6, 1e3)
 BER_TARGET = (1e-30, 0.499999)
 
+# Mode tables
+FIT_PARAMETER = (1e-6, 1e6)
+FIT_EXPONENT = (0.05, 10.0)
+BITS = (1.0, 1e30)
+
+# The outer loop
+TARGET_FER = (1e-6, 0.5)
+STEP_DB = (1e-4, 5.0)
+
+# Sweeps
+MAX_POINTS = 2000
+FRAMES = (1, 10**12)
+SEED = (0, 2**63 - 1)
+MEAN_SD_DB = (-100.0, 100.0)
+CI_WIDTH = (1e-7, 1e3)
+GAIN_DB = (-120.0, 120.0)
+COORDINATE = (-100.0, 100.0)
+SPACING = (0.0, 10.0)
+PATH_LOSS_EXPONENT = (0.0, 8.0)
+K_FACTOR_DB = (-60.0, 60.0)
+NAKAGAMI_M = (0.5, 1000.0)
+ERROR_DB = (0.0, 30.0)
+
 # Computed thresholds, caps and budgets move this far, relatively, to their safe side. That is thousands of
 # rounding errors, so a caller who recomputes a constraint in any order finds it met, and only 4e-12 dB.
 GUARD = 1e-12

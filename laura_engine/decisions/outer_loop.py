@@ -4,11 +4,9 @@ from dataclasses import dataclass, replace
 
 from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError, require_count, require_number
-from laura_engine.limits import OFFSET_DB
+from laura_engine.limits import OFFSET_DB, STEP_DB, TARGET_FER
 from laura_engine.schemes import SCHEMES, PowerRule
 
-TARGET_FER = (1e-6, 0.5)
-STEP_DB = (1e-4, 5.0)
 # In outage a positive offset leaks away at this fraction of an ACK's step.
 OUTAGE_LEAK = 0.1
 

@@ -7,12 +7,10 @@ from typing import Literal, get_args
 import numpy as np
 
 from laura_engine.errors import InputError, require_choice, require_number
+from laura_engine.limits import ERROR_DB, K_FACTOR_DB, NAKAGAMI_M
 from laura_engine.units import Floats, from_db
 
 FadingModel = Literal["rayleigh", "rician", "nakagami"]
-K_FACTOR_DB = (-60.0, 60.0)
-NAKAGAMI_M = (0.5, 1000.0)
-ERROR_DB = (0.0, 30.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from laura_engine.errors import InputError, require_choice, require_count, require_number
-from laura_engine.limits import MAX_RELAYS
+from laura_engine.limits import COORDINATE, GAIN_DB, MAX_RELAYS, PATH_LOSS_EXPONENT, SPACING
 
 Layout = Literal["alternating", "one_sided"]
-GAIN_DB = (-120.0, 120.0)
-COORDINATE = (-100.0, 100.0)
-SPACING = (0.0, 10.0)
-PATH_LOSS_EXPONENT = (0.0, 8.0)
 
 
 def line_positions(

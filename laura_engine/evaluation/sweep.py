@@ -12,15 +12,11 @@ from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.networks import Network
+from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED
 from laura_engine.schemes import SCHEMES, PowerRule
 from laura_engine.units import Floats, from_db
 
 RelaySnr = Literal["exact", "min_bound"]
-MAX_POINTS = 2000
-FRAMES = (1, 10**12)
-SEED = (0, 2**63 - 1)
-MEAN_SD_DB = (-100.0, 100.0)
-CI_WIDTH = (1e-7, 1e3)
 # Leaves 20 dB for a fade's peak below the highest SNR that the solver takes.
 MAX_MEAN_SNR_DB = 130.0
 

@@ -9,10 +9,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from laura_engine.errors import InputError, require_number
-from laura_engine.limits import GUARD, MAX_CURVE_POINTS, SNR_DB
+from laura_engine.limits import BITS, GUARD, MAX_CURVE_POINTS, SNR_DB
 from laura_engine.units import from_db, to_db
 
-BITS = (1.0, 1e30)
 # No error in n bits bounds the BER by 3 / n, with 95% confidence.
 _RULE_OF_THREE = 3.0
 

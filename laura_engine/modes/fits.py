@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from laura_engine.errors import require_number
-from laura_engine.limits import BER_TARGET, GUARD
+from laura_engine.limits import BER_TARGET, FIT_EXPONENT, FIT_PARAMETER, GUARD
 
-FIT_PARAMETER = (1e-6, 1e6)
-FIT_EXPONENT = (0.05, 10.0)
 _LOG_HALF = math.log(0.5)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
-from laura_engine.decisions.deciding import decide_links, decide_rows
+from laura_engine.internal import decide_links, decide_rows
 from laura_service.decisions.replies import decision_reply
 from laura_service.decisions.requests import (
     BatchRequest,

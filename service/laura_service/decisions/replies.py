@@ -3,7 +3,7 @@
 from typing import Any
 
 from laura_engine import Decision, Policy
-from laura_engine.decisions.results import Reason
+from laura_engine.internal import Reason
 from laura_service.decisions.requests import OuterLoopState
 from laura_service.http.schemas import Reply
 from laura_service.modes.schemas import ModeLabel, mode_label

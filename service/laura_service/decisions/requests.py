@@ -5,8 +5,7 @@ from typing import Annotated, Any, Generic, Self, TypeVar
 from pydantic import BeforeValidator, model_validator
 
 from laura_engine import OuterLoop
-from laura_engine.decisions.outer_loop import STEP_DB, TARGET_FER
-from laura_engine.limits import MAX_MODES, MAX_RELAYS, MAX_SOUNDED_SUBSETS
+from laura_engine.limits import MAX_MODES, MAX_RELAYS, MAX_SOUNDED_SUBSETS, STEP_DB, TARGET_FER
 from laura_service.decisions.settings import PER_RELAY, DecideSettings
 from laura_service.http.schemas import (
     WHOLE,

@@ -5,9 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from laura_engine import InputError, Margins, Mode, Policy, limits
-from laura_engine.decisions.policy import Objective
-from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY
-from laura_engine.schemes import SCHEMES, find_scheme
+from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, SCHEMES, Objective, find_scheme
 from laura_service.http.schemas import (
     WHOLE,
     BerTarget,

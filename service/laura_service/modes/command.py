@@ -40,7 +40,7 @@ def import_curves(
 
 def _read_mode(path: Path, rate: float) -> "Mode":
     from laura_engine import InputError, LauraError, Mode
-    from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY
+    from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY
     from laura_service.modes.curves import read_curve
 
     def caution(message: str) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from laura_engine import BerCurve, InputError
+from laura_engine.internal import to_db
 from laura_engine.limits import MAX_CURVE_POINTS
-from laura_engine.units import to_db
 from laura_service.files.numbers import read_number
 from laura_service.files.tables import Table, plain
 from laura_service.files.text import read_lines

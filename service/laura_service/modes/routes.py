@@ -5,9 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from laura_engine import InputError
+from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, thresholds, to_db
 from laura_engine.limits import BER_TARGET
-from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, thresholds
-from laura_engine.units import to_db
 from laura_service.context import context_of
 from laura_service.errors import as_refusal
 from laura_service.http.replies import json_reply

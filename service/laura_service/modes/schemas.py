@@ -7,9 +7,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, model_validator
 
 from laura_engine import BerCurve, BerFit, FixedThresholds, InputError, Mode, limits
-from laura_engine.modes.curves import BITS
-from laura_engine.modes.fits import FIT_EXPONENT, FIT_PARAMETER
-from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, check_table
+from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, check_table
+from laura_engine.limits import BITS, FIT_EXPONENT, FIT_PARAMETER
 from laura_service.http.schemas import BerTarget, Label, Number, Reply, Schema, SnrDb, at_most, invalid, or_bare, within
 from laura_service.limits import TABLE_CURVE_POINTS
 

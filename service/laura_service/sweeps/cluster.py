@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import Any
 
 from laura_engine import __version__
-from laura_engine.evaluation.run import Run
+from laura_engine.internal import Run
 from laura_service.errors import Refusal, refuse
 
 CONNECT_SECONDS = 5

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from laura_engine.evaluation.run import Run, num_cores
+from laura_engine.internal import Run, num_cores
 from laura_service.settings import Settings
 from laura_service.sweeps.cluster import advance_on_cluster
 

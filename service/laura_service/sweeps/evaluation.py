@@ -5,9 +5,7 @@ from itertools import product
 from typing import Any
 
 from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Sweep, __version__
-from laura_engine.analysis.run import AnalyticalRun
-from laura_engine.evaluation.monte_carlo import MonteCarloRun
-from laura_engine.evaluation.sweep import check_size, draw_seed
+from laura_engine.internal import AnalyticalRun, MonteCarloRun, check_size, draw_seed
 from laura_service.modes.schemas import to_spec
 from laura_service.sweeps.replies import SweepPoint
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from laura_engine.evaluation.points import StopReason
+from laura_engine.internal import StopReason
 from laura_service.http.schemas import Reply
 from laura_service.sweeps.requests import EvaluateRequest
 

@@ -5,10 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from laura_engine.evaluation import channels, networks
-from laura_engine.evaluation.sweep import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED, RelaySnr
-from laura_engine.limits import MAX_RELAYS
-from laura_engine.schemes import PAPER_SCHEMES
+from laura_engine import limits
+from laura_engine.internal import PAPER_SCHEMES, FadingModel, Layout, RelaySnr
+from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MAX_RELAYS, MEAN_SD_DB, SEED
 from laura_service.decisions.settings import PER_RELAY, CommonSettings, SchemeName
 from laura_service.http.schemas import (
     WHOLE,
@@ -53,12 +52,12 @@ def _or_range(item: Any) -> BeforeValidator:
 
 
 _AXIS = at_most(MAX_POINTS, least=1)
-Coordinate = Annotated[Number, within(networks.COORDINATE)]
+Coordinate = Annotated[Number, within(limits.COORDINATE)]
 Position = Annotated[tuple[Coordinate, ...], at_most(2, least=2)]
-Gain = Annotated[Number, within(networks.GAIN_DB)]
+Gain = Annotated[Number, within(limits.GAIN_DB)]
 Gains = Annotated[tuple[Gain, ...], PER_RELAY, or_bare(Gain, MAX_RELAYS)]
 MeanSd = Annotated[Number, within(MEAN_SD_DB)]
-ErrorDb = Annotated[Number, within(channels.ERROR_DB)]
+ErrorDb = Annotated[Number, within(limits.ERROR_DB)]
 
 
 def _as_positions(value: Any) -> Any:
@@ -87,11 +86,11 @@ class NetworkSpec(Schema):
     """How many relays stand on the line. 5 by default."""
     relay_distance: Annotated[tuple[Coordinate, ...], _AXIS, _or_range(Coordinate)] | None = None
     """The line's x, in units of length. A list or a range sweeps it. 0.9 by default."""
-    layout: networks.Layout | None = None
+    layout: Layout | None = None
     """Whether the relays stand on both sides of the direct link (the default), or on one."""
-    relay_spacing: Annotated[Number, within(networks.SPACING)] | None = None
+    relay_spacing: Annotated[Number, within(limits.SPACING)] | None = None
     """The distance between neighbours on the line, in units of length. 0.1 by default."""
-    path_loss_exponent: Annotated[Number, within(networks.PATH_LOSS_EXPONENT)] | None = None
+    path_loss_exponent: Annotated[Number, within(limits.PATH_LOSS_EXPONENT)] | None = None
     """A link's mean SNR falls with this power of its length. No unit; 4 by default."""
     positions: Annotated[tuple[Position, ...], PER_RELAY, _OR_ONE_POSITION] | None = None
     """Each relay's `[x, y]`, in units of length."""
@@ -121,11 +120,11 @@ class NetworkSpec(Schema):
 class FadingSpec(Schema):
     """How every link fades, independently of the others and from frame to frame."""
 
-    model: channels.FadingModel = "rayleigh"
+    model: FadingModel = "rayleigh"
     """The distribution."""
-    k_factor_db: Annotated[Number, within(channels.K_FACTOR_DB)] | None = None
+    k_factor_db: Annotated[Number, within(limits.K_FACTOR_DB)] | None = None
     """Rician only: the direct path's power over the scattered paths', in dB."""
-    m: Annotated[Number, within(channels.NAKAGAMI_M)] | None = None
+    m: Annotated[Number, within(limits.NAKAGAMI_M)] | None = None
     """Nakagami only: the shape. No unit; 1 is Rayleigh."""
 
 

@@ -8,10 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from laura_engine import Decision, Decisions, InputError, Policy, from_db
-from laura_engine.decisions.deciding import solve
-from laura_engine.evaluation.points import efficiencies
-from laura_engine.schemes import SCHEMES, Selection
-from laura_engine.units import Floats
+from laura_engine.internal import SCHEMES, Floats, Selection, efficiencies, solve
 from laura_service.traces.reading import Trace, TraceRow
 from laura_service.traces.schemas import TraceSpec
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from laura_engine import BUILT_IN_MODES, Network, from_db
-from laura_engine.evaluation.networks import line_positions
-from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY
+from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, line_positions
 from laura_service.sweeps.figures.files import figure_files
 from laura_service.sweeps.plots import COLOURS, new_figure
 

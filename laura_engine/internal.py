@@ -1,0 +1,50 @@
+"""What the service may use beyond the public names and `limits`. It ships with the engine, so this may change.
+
+Anything else in the engine is its own affair, which a test enforces.
+"""
+
+from laura_engine.analysis.run import AnalyticalRun
+from laura_engine.decisions.deciding import decide_links, decide_rows, solve
+from laura_engine.decisions.policy import Objective
+from laura_engine.decisions.results import Reason
+from laura_engine.evaluation.channels import FadingModel
+from laura_engine.evaluation.monte_carlo import MonteCarloRun
+from laura_engine.evaluation.networks import Layout, line_positions
+from laura_engine.evaluation.points import StopReason, efficiencies
+from laura_engine.evaluation.run import Run, num_cores
+from laura_engine.evaluation.sweep import RelaySnr, check_size, draw_seed
+from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, check_table, thresholds
+from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
+from laura_engine.units import Floats, to_db
+
+__all__ = [
+    "BER_TARGET_DESTINATION",
+    "BER_TARGET_RELAY",
+    "PAPER_SCHEMES",
+    "SCHEMES",
+    "AnalyticalRun",
+    "FadingModel",
+    "Floats",
+    "Layout",
+    "MonteCarloRun",
+    "Objective",
+    "PowerRule",
+    "Reason",
+    "RelaySnr",
+    "Run",
+    "Scheme",
+    "Selection",
+    "StopReason",
+    "check_size",
+    "check_table",
+    "decide_links",
+    "decide_rows",
+    "draw_seed",
+    "efficiencies",
+    "find_scheme",
+    "line_positions",
+    "num_cores",
+    "solve",
+    "thresholds",
+    "to_db",
+]
