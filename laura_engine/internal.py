@@ -9,8 +9,8 @@ from laura_engine.decisions.policy import Objective
 from laura_engine.decisions.results import Reason
 from laura_engine.evaluation.channels import FadingModel
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
-from laura_engine.evaluation.networks import Layout, line_positions
-from laura_engine.evaluation.points import StopReason, efficiencies
+from laura_engine.evaluation.networks import PAPER_LINE, Layout
+from laura_engine.evaluation.points import MEASURES, efficiencies
 from laura_engine.evaluation.run import Run, num_cores
 from laura_engine.evaluation.sweep import RelaySnr, check_size, draw_seed
 from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, check_table, thresholds
@@ -20,6 +20,8 @@ from laura_engine.units import Floats, to_db
 __all__ = [
     "BER_TARGET_DESTINATION",
     "BER_TARGET_RELAY",
+    "MEASURES",
+    "PAPER_LINE",
     "PAPER_SCHEMES",
     "SCHEMES",
     "AnalyticalRun",
@@ -34,7 +36,6 @@ __all__ = [
     "Run",
     "Scheme",
     "Selection",
-    "StopReason",
     "check_size",
     "check_table",
     "decide_links",
@@ -42,7 +43,6 @@ __all__ = [
     "draw_seed",
     "efficiencies",
     "find_scheme",
-    "line_positions",
     "num_cores",
     "solve",
     "thresholds",

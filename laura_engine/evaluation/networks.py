@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -12,12 +12,24 @@ from laura_engine.limits import COORDINATE, GAIN_DB, MAX_RELAYS, PATH_LOSS_EXPON
 Layout = Literal["alternating", "one_sided"]
 
 
-def line_positions(
-    num_relays: int, relay_distance: float, layout: Layout, relay_spacing: float
-) -> list[tuple[float, float]]:
+class Line(NamedTuple):
     """Relays on a line across the direct link, the first one on it."""
-    steps = [i if layout == "one_sided" else (i + 1) // 2 * (1 if i % 2 else -1) for i in range(num_relays)]
-    return [(relay_distance, step * relay_spacing) for step in steps]
+
+    num_relays: int
+    relay_distance: float
+    layout: Layout
+    relay_spacing: float
+    path_loss_exponent: float
+
+    @property
+    def positions(self) -> list[tuple[float, float]]:
+        """Each relay's (x, y)."""
+        one_sided = self.layout == "one_sided"
+        steps = [i if one_sided else (i + 1) // 2 * (1 if i % 2 else -1) for i in range(self.num_relays)]
+        return [(self.relay_distance, step * self.relay_spacing) for step in steps]
+
+
+PAPER_LINE = Line(num_relays=5, relay_distance=0.9, layout="alternating", relay_spacing=0.1, path_loss_exponent=4.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +57,9 @@ class Network:
         return len(self.sr_gain_db)
 
     @classmethod
-    def at(cls, positions: Sequence[tuple[float, float]], *, path_loss_exponent: float = 4.0) -> "Network":
+    def at(
+        cls, positions: Sequence[tuple[float, float]], *, path_loss_exponent: float = PAPER_LINE.path_loss_exponent
+    ) -> "Network":
         """Relays at (x, y), with the source at (0, 0) and the destination at (1, 0)."""
         require_number(path_loss_exponent, PATH_LOSS_EXPONENT, "path_loss_exponent")
         x, y = np.array(positions, dtype=np.float64).reshape(len(positions), 2).T
@@ -63,11 +77,11 @@ class Network:
     def line(
         cls,
         *,
-        num_relays: int = 5,
-        relay_distance: float = 0.9,
-        layout: Layout = "alternating",
-        relay_spacing: float = 0.1,
-        path_loss_exponent: float = 4.0,
+        num_relays: int = PAPER_LINE.num_relays,
+        relay_distance: float = PAPER_LINE.relay_distance,
+        layout: Layout = PAPER_LINE.layout,
+        relay_spacing: float = PAPER_LINE.relay_spacing,
+        path_loss_exponent: float = PAPER_LINE.path_loss_exponent,
     ) -> "Network":
         """Relays at x = `relay_distance`, on both sides of the direct link or one. The paper's by default."""
         require_count(num_relays, (0, MAX_RELAYS), "num_relays")
@@ -75,7 +89,7 @@ class Network:
         require_number(relay_spacing, SPACING, "relay_spacing")
         require_number(path_loss_exponent, PATH_LOSS_EXPONENT, "path_loss_exponent")
         require_choice(layout, get_args(Layout), "layout")
-        positions = line_positions(num_relays, relay_distance, layout, relay_spacing)
+        positions = Line(num_relays, relay_distance, layout, relay_spacing, path_loss_exponent).positions
         try:
             return cls.at(positions, path_loss_exponent=path_loss_exponent)
         except InputError as error:

@@ -1,11 +1,12 @@
 """The results of a sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
 
 from laura_engine.decisions.policy import Policy
+from laura_engine.evaluation.measures import always, optional
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.statistics import Interval
 from laura_engine.units import Floats
@@ -22,36 +23,48 @@ def efficiencies(policy: Policy) -> Floats:
 class Point:
     """One point of a sweep. Probabilities and means are over all frames, those in outage included.
 
-    Attributes:
-        frames: how many were simulated; 0 in an analytical result, which has no intervals.
-        stop_reason: `frames` or `precision`; None if analytical or still running.
-        tm_probabilities: outage first.
-        non_optimal_frames: those in which the search ran out of steps.
-        feasibility_probabilities: analytical only: each mode's chance of being secure and reliable.
-        mean_source_power, mean_relay_powers, relay_shares: with `power_statistics`.
-        security_violation_probability, reliability_violation_probability: with `csi`, on the true SNRs.
-        delivered_spectral_efficiency: with `csi`, from the frames that the destination decoded.
-        secure_spectral_efficiency: with `csi`, from those of them that no relay could decode.
+    The measures:
     """
 
     policy: Policy
     network: Network
     mean_sd_db: float
-    frames: int = 0
-    stop_reason: StopReason | None = None
-    spectral_efficiency: float
-    spectral_efficiency_ci95: Interval | None = None
-    outage_probability: float
-    outage_probability_ci95: Interval | None = None
-    tm_probabilities: list[float]
-    non_optimal_frames: int = 0
-    feasibility_probabilities: list[float] | None = None
-    mean_source_power: float | None = None
-    mean_relay_powers: list[float] | None = None
-    relay_shares: list[float] | None = None
-    security_violation_probability: float | None = None
-    security_violation_probability_ci95: Interval | None = None
-    reliability_violation_probability: float | None = None
-    reliability_violation_probability_ci95: Interval | None = None
-    delivered_spectral_efficiency: float | None = None
-    secure_spectral_efficiency: float | None = None
+    frames: int = always("How many frames were simulated. 0 if analytical.", 0)
+    stop_reason: StopReason | None = always(
+        "`frames` at the cap, `precision` at the target width. Null if analytical, or not finished.", None
+    )
+    spectral_efficiency: float = always("The mean, in bit/s/Hz.")
+    spectral_efficiency_ci95: Interval | None = always("Its 95% interval, in bit/s/Hz. Null if analytical.", None)
+    outage_probability: float = always("The share of frames with no feasible mode.")
+    outage_probability_ci95: Interval | None = always("Its exact 95% interval. Null if analytical.", None)
+    tm_probabilities: list[float] = always("The share of frames in outage, then in each mode.")
+    non_optimal_frames: int = always("How many frames' searches ran out of steps.", 0)
+    feasibility_probabilities: list[float] | None = optional(
+        "Analytical only: each mode's probability of being secure and reliable."
+    )
+    mean_source_power: float | None = optional("With `power_statistics`: in multiples of the nominal power.")
+    mean_relay_powers: list[float] | None = optional(
+        "With `power_statistics`: one a relay, in multiples of the nominal power."
+    )
+    relay_shares: list[float] | None = optional(
+        "With `power_statistics`: the share of frames in which each relay forwards."
+    )
+    security_violation_probability: float | None = optional(
+        "With `csi`: the share of frames in which an untrusted relay was really above the secure threshold."
+    )
+    security_violation_probability_ci95: Interval | None = optional("Its exact 95% interval.")
+    reliability_violation_probability: float | None = optional(
+        "With `csi`: the share of frames that were sent and really fell below the reliable threshold."
+    )
+    reliability_violation_probability_ci95: Interval | None = optional("Its exact 95% interval.")
+    delivered_spectral_efficiency: float | None = optional(
+        "With `csi`: from the frames that were really reliable, in bit/s/Hz."
+    )
+    secure_spectral_efficiency: float | None = optional(
+        "With `csi`: from the frames that were really reliable and secure, in bit/s/Hz."
+    )
+
+
+# The one list of measures: the help of `Point`, the service's schema and its answers all follow it.
+MEASURES = [measure for measure in fields(Point) if measure.metadata]
+Point.__doc__ = f"{Point.__doc__}" + "\n    ".join(f"    {each.name}: {each.metadata['meaning']}" for each in MEASURES)

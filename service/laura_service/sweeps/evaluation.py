@@ -1,16 +1,12 @@
 """From a sweep's request to its run, and from the run to the answer."""
 
-from dataclasses import fields
 from itertools import product
 from typing import Any
 
 from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Sweep, __version__
-from laura_engine.internal import AnalyticalRun, MonteCarloRun, check_size, draw_seed
+from laura_engine.internal import MEASURES, AnalyticalRun, MonteCarloRun, check_size, draw_seed
 from laura_service.modes.schemas import to_spec
-from laura_service.sweeps.replies import SweepPoint
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
-
-_MEASURES = [field.name for field in fields(Point) if field.name in SweepPoint.model_fields]
 
 
 class Evaluation:
@@ -80,13 +76,14 @@ class Evaluation:
         }
 
     def _point(self, index: int, point: Point) -> dict[str, Any]:
-        measures = {name: getattr(point, name) for name in _MEASURES}
+        measures = ((each, getattr(point, each.name)) for each in MEASURES)
         return {
             "scheme": point.policy.scheme,
             "num_cooperating": point.policy.num_cooperating,
             "total_power": point.policy.total_power,
             "relay_distance": self._distances[index // len(self.sweep.mean_sd_db) % len(self._distances)],
-            **{k: v for k, v in measures.items() if v is not None or SweepPoint.model_fields[k].is_required()},
+            "mean_sd_db": point.mean_sd_db,
+            **{each.name: value for each, value in measures if value is not None or not each.metadata["optional"]},
         }
 
 

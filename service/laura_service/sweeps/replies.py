@@ -1,10 +1,10 @@
 """Answers about sweeps and jobs."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, create_model
 
-from laura_engine.internal import StopReason
+from laura_engine.internal import MEASURES
 from laura_service.http.schemas import Reply
 from laura_service.sweeps.requests import EvaluateRequest
 
@@ -12,9 +12,7 @@ Interval = Annotated[list[float], Field(min_length=2, max_length=2)]
 JobStatus = Literal["queued", "running", "done", "failed", "cancelled"]
 
 
-class SweepPoint(Reply):
-    """One combination. Probabilities and means are over all frames, those in outage included."""
-
+class _Combination(Reply):
     scheme: str
     """The scheme."""
     num_cooperating: int
@@ -25,42 +23,20 @@ class SweepPoint(Reply):
     """The line's x, in source-destination distances. Null for other networks."""
     mean_sd_db: float
     """The direct link's mean SNR, in dB."""
-    frames: int
-    """How many frames were simulated. 0 if analytical."""
-    stop_reason: StopReason | None
-    """`frames` at the cap, `precision` at the target width. Null if analytical, or not finished."""
-    spectral_efficiency: float
-    """The mean, in bit/s/Hz."""
-    spectral_efficiency_ci95: Interval | None
-    """Its 95% interval, in bit/s/Hz. Null if analytical."""
-    outage_probability: float
-    """The share of frames with no feasible mode."""
-    outage_probability_ci95: Interval | None
-    """Its exact 95% interval. Null if analytical."""
-    tm_probabilities: list[float]
-    """The share of frames in outage, then in each mode."""
-    non_optimal_frames: int
-    """How many frames' searches ran out of steps."""
-    feasibility_probabilities: list[float] | None = None
-    """Analytical only: each mode's probability of being secure and reliable."""
-    mean_source_power: float | None = None
-    """With `power_statistics`: in multiples of the nominal power."""
-    mean_relay_powers: list[float] | None = None
-    """With `power_statistics`: one a relay, in multiples of the nominal power."""
-    relay_shares: list[float] | None = None
-    """With `power_statistics`: the share of frames in which each relay forwards."""
-    security_violation_probability: float | None = None
-    """With `csi`: the share of frames in which an untrusted relay was really above the secure threshold."""
-    security_violation_probability_ci95: Interval | None = None
-    """Its exact 95% interval."""
-    reliability_violation_probability: float | None = None
-    """With `csi`: the share of frames that were sent and really fell below the reliable threshold."""
-    reliability_violation_probability_ci95: Interval | None = None
-    """Its exact 95% interval."""
-    delivered_spectral_efficiency: float | None = None
-    """With `csi`: from the frames that were really reliable, in bit/s/Hz."""
-    secure_spectral_efficiency: float | None = None
-    """With `csi`: from the frames that were really reliable and secure, in bit/s/Hz."""
+
+
+_MEASURES: dict[str, Any] = {
+    measure.name: (
+        Interval | None if measure.name.endswith("_ci95") else measure.type,
+        Field(None if measure.metadata["optional"] else ..., description=measure.metadata["meaning"]),
+    )
+    for measure in MEASURES
+}
+_Measured: Any = create_model("_Measured", __base__=_Combination, **_MEASURES)
+
+
+class SweepPoint(_Measured):
+    """One combination. Probabilities and means are over all frames, those in outage included."""
 
 
 class EvaluateResponse(Reply):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from laura_engine import limits
-from laura_engine.internal import PAPER_SCHEMES, FadingModel, Layout, RelaySnr
+from laura_engine.internal import PAPER_LINE, PAPER_SCHEMES, FadingModel, Layout, RelaySnr
 from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MAX_RELAYS, MEAN_SD_DB, SEED
 from laura_service.decisions.settings import PER_RELAY, CommonSettings, SchemeName
 from laura_service.http.schemas import (
@@ -102,9 +102,8 @@ class NetworkSpec(Schema):
         if self.mean_gain_db:
             return {"mean_gain_db": self.mean_gain_db}
         if self.positions is not None:
-            return {"positions": self.positions, "path_loss_exponent": 4.0}
-        line = {"num_relays": 5, "relay_distance": (0.9,), "layout": "alternating", "relay_spacing": 0.1}
-        return line | {"path_loss_exponent": 4.0}
+            return {"positions": self.positions, "path_loss_exponent": PAPER_LINE.path_loss_exponent}
+        return PAPER_LINE._asdict() | {"relay_distance": (PAPER_LINE.relay_distance,)}
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from laura_engine import BUILT_IN_MODES, Network, from_db
-from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, line_positions
+from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, PAPER_LINE
 from laura_service.sweeps.figures.files import figure_files
 from laura_service.sweeps.plots import COLOURS, new_figure
 
 
 def network() -> dict[str, bytes]:
     """Source, relays and destination, to scale."""
-    positions = line_positions(5, 0.9, "alternating", 0.1)
+    positions = PAPER_LINE.positions
     gains = Network.at(positions)
     rows = [
         {"relay": relay, "x": x, "y": y, "sr_gain_db": sr, "rd_gain_db": rd}
