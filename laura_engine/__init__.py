@@ -20,7 +20,7 @@ from laura_engine.modes.fits import BerFit
 from laura_engine.modes.table import BUILT_IN_MODES, FixedThresholds, Mode
 from laura_engine.units import from_db
 from laura_engine.version import __version__
-from laura_engine.warm_up import warm_up
+from laura_engine.warming import warm_up
 
 __all__ = [
     "BUILT_IN_MODES",
