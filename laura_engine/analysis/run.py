@@ -48,7 +48,13 @@ class AnalyticalRun(Run):
     def task(self, index: int) -> Callable[[], dict[str, list[float]]]:
         case = self.sweep.cases[index]
         setting = setting_of(case, self.sweep.relay_snr == "min_bound")
-        return partial(_probabilities, SCHEMES[case.policy.scheme].power_rule, setting)
+        return partial(
+            _probabilities,
+            SCHEMES[case.policy.scheme].power_rule,
+            setting,
+            case.policy._ladder.steps,
+            len(case.policy.modes),
+        )
 
     def absorb(self, outcome: dict[str, list[float]]) -> None:
         self._outcomes.append(outcome)
@@ -69,7 +75,7 @@ class AnalyticalRun(Run):
         return {"outcomes": self._outcomes}
 
 
-def _probabilities(rule: PowerRule, setting: Setting) -> dict[str, list[float]]:
+def _probabilities(rule: PowerRule, setting: Setting, steps: tuple[int, ...], num_modes: int) -> dict[str, list[float]]:
     if rule == PowerRule.CONSTANT:
         feasible, modes = constant_power.probabilities(setting)
     else:
@@ -77,7 +83,9 @@ def _probabilities(rule: PowerRule, setting: Setting) -> dict[str, list[float]]:
         # The chance of mode m or better is at least that of the likeliest mode from m up.
         at_least = np.maximum.accumulate(feasible.clip(0, 1)[::-1])[::-1]
         modes = np.append(1.0, at_least) - np.append(at_least, 0.0)
-    return {"feasible": feasible.clip(0, 1).tolist(), "modes": modes.tolist()}
+    by_number = np.zeros((2, num_modes + 1))
+    by_number[0, steps], by_number[1, (0, *steps)] = feasible.clip(0, 1), modes
+    return {"feasible": by_number[0, 1:].tolist(), "modes": by_number[1].tolist()}
 
 
 def _check_coverage(sweep: Sweep, policy: Policy) -> None:

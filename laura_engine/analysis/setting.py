@@ -10,7 +10,7 @@ from laura_engine.units import Floats
 
 
 class Setting(NamedTuple):
-    """Linear means and thresholds. Margins only scale them, so they are folded in."""
+    """Linear means, and the allowed modes' thresholds from slowest to fastest, with the margins folded in."""
 
     sd: float
     sr: Floats
@@ -25,15 +25,16 @@ class Setting(NamedTuple):
 
 def setting_of(case: Case, min_bound: bool) -> Setting:
     """The setting that the solver would see at this point."""
-    plan, num_modes = make_plan(case.policy, case.network.num_relays)[0], len(case.policy.modes)
+    plan = make_plan(case.policy, case.network.num_relays)[0]
+    ladder = plan["ladder"][: plan["num_steps"]] - 1
     means = case.means
     sr, rd = np.split(means[1:], 2)
     return Setting(
         sd=float(means[0] * plan["discount_sd"]),
         sr=sr * plan["discount_sr"],
         rd=rd * plan["discount_rd"],
-        secure=plan["secure"][:num_modes] / margin_factor(case.policy.margin_db.sr) ** 2,
-        reliable=plan["reliable"][:num_modes].copy(),
+        secure=plan["secure"][ladder] / margin_factor(case.policy.margin_db.sr) ** 2,
+        reliable=plan["reliable"][ladder],
         num_cooperating=int(plan["num_cooperating"]),
         total_power=float(plan["total_power"]),
         max_source=float(plan["max_source"]),

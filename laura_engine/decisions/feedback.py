@@ -104,13 +104,15 @@ def decide_from_soundings(
     goals = (plan["reliable"][: len(snrs)] * offset_factor(offset_db)).tolist()
     obstacles = [_obstacle(plan, *sounding) for sounding in zip(sources, snrs, goals, strict=True)]
 
-    tm = max((n for n, obstacle in enumerate(obstacles, 1) if not obstacle), default=0)
+    steps, above = policy._ladder
+    tm = next((tm for tm in reversed(steps) if not obstacles[tm - 1]), 0)
     powers, source, snr = np.zeros(len(first_hops)), None, 0.0
     if tm:
         powers[subsets[np.nanargmax(table[:, tm - 1])]] = 1.0
         source, snr = sources[tm - 1], snrs[tm - 1]
-    following = (obstacles[tm], snrs[tm] if sources[tm] else 0.0) if tm < len(snrs) else (Obstacle.NONE, 0.0)
-    result = (tm, source, snr, exposure, 1.0, min(obstacles), *following)
+    up = above[tm] - 1
+    following = (obstacles[up], snrs[up] if sources[up] else 0.0) if above[tm] else (Obstacle.NONE, 0.0)
+    result = (tm, source, snr, exposure, 1.0, min(obstacles[tm - 1] for tm in steps), *following)
     return name_result(policy, result, powers.tolist(), offset_db)
 
 

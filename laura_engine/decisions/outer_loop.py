@@ -46,7 +46,7 @@ class OuterLoop:
         sets_power = policy.objective == "min_power" and SCHEMES[policy.scheme].power_rule != PowerRule.CONSTANT
         if tm == 0:  # Outage brings no feedback, so an offset that caused it would otherwise stay for good.
             change = -min(OUTAGE_LEAK * down, max(self.offset_db, 0.0))
-        elif ack is None or (not sets_power and tm == (len(policy.modes) if ack else 1)):
+        elif ack is None or (not sets_power and tm == policy._ladder.steps[-1 if ack else 0]):
             change = 0.0
         else:
             change = -down if ack else self.step_db

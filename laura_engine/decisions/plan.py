@@ -38,6 +38,8 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plan = plans[0]
     plan["selection"], plan["power_rule"] = scheme.selection, scheme.power_rule
     plan["num_relays"], plan["num_cooperating"], plan["num_modes"] = num_relays, size, num_modes
+    steps, above = policy._ladder
+    plan["num_steps"], plan["ladder"][: len(steps)], plan["above"][: len(above)] = len(steps), steps, above
     plan["least_power"] = policy.objective == "min_power"
     plan["max_steps"] = policy.max_search_steps
     plan["total_power"] = policy.total_power or num_relays + 1

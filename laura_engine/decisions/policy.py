@@ -11,8 +11,10 @@ from laura_engine.modes.table import (
     BER_TARGET_DESTINATION,
     BER_TARGET_RELAY,
     BUILT_IN_MODES,
+    Ladder,
     Mode,
     Thresholds,
+    make_ladder,
     thresholds,
 )
 from laura_engine.schemes import find_scheme
@@ -60,7 +62,8 @@ class Policy:
         objective: within the fastest mode, the highest SNR or the least total power.
         margin_db: the measurement error to withstand.
         reliability_offset_db: added to every reliable threshold, and to no secure one.
-        modes: the mode table, from slowest to fastest.
+        modes: the mode table, in any order. A mode's number is its place, from 1.
+        max_tm: the highest mode number allowed.
         max_search_steps: the search's budget for one frame.
         thresholds: each mode's linear secure and reliable SNR, derived from the above.
 
@@ -82,8 +85,10 @@ class Policy:
     margin_db: Margins = field(default_factory=Margins)
     reliability_offset_db: float = 0.0
     modes: Sequence[Mode] = field(default=BUILT_IN_MODES, repr=False)
+    max_tm: int | None = None
     max_search_steps: int = limits.MAX_SEARCH_STEPS
     thresholds: Thresholds = field(init=False, repr=False)
+    _ladder: Ladder = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         modes = tuple(self.modes)
@@ -92,6 +97,10 @@ class Policy:
         object.__setattr__(self, "trusted_relays", tuple(self.trusted_relays))
         object.__setattr__(self, "modes", modes)
         object.__setattr__(self, "thresholds", thresholds(modes, *targets, self.enforce_security))
+
+        if self.max_tm is not None:
+            require_count(self.max_tm, (1, limits.MAX_MODES), "max_tm")
+        object.__setattr__(self, "_ladder", make_ladder(modes, self.max_tm))
 
         if self.num_cooperating is not None:
             require_count(self.num_cooperating, (0, limits.MAX_RELAYS), "num_cooperating")

@@ -96,10 +96,11 @@ def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offs
     secure, reliable = policy.thresholds
     next_mode = None
     if next_obstacle:
-        shortfall = to_db(reliable[tm] / next_snr) if next_snr else None
+        following = policy._ladder.above[tm]
+        shortfall = to_db(reliable[following - 1] / next_snr) if next_snr else None
         if shortfall is not None:
             shortfall += policy.reliability_offset_db + offset_db
-        next_mode = NextMode(tm + 1, _REASONS[next_obstacle], shortfall)
+        next_mode = NextMode(following, _REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
     if not tm:
         return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db)

@@ -21,15 +21,15 @@ def probability_interval(hits: float, frames: float) -> Interval:
 
 
 def mean_interval(counts: Floats, values: Floats) -> Interval:
-    """A 95% interval for the mean of ascending `values`, each seen `counts` times.
+    """A 95% interval for the mean of `values`, each seen `counts` times.
 
     As in the Agresti-Coull interval, about two imaginary frames are added at either extreme, so that
     outcomes too rare to have been seen still widen it.
     """
     padded = counts.copy()
-    padded[[0, -1]] += _Z95**2 / 2
+    padded[[values.argmin(), values.argmax()]] += _Z95**2 / 2
     frames = padded.sum()
     centre = padded @ values / frames
     half = _Z95 * math.sqrt(padded @ (values - centre) ** 2) / frames
-    mean = np.clip(counts @ values / counts.sum(), values[0], values[-1])
-    return float(np.clip(centre - half, values[0], mean)), float(np.clip(centre + half, mean, values[-1]))
+    mean = np.clip(counts @ values / counts.sum(), values.min(), values.max())
+    return float(np.clip(centre - half, values.min(), mean)), float(np.clip(centre + half, mean, values.max()))

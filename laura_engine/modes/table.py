@@ -103,16 +103,29 @@ def _check_targets(relay: float, destination: float) -> None:
 
 
 def check_table(modes: Sequence[Mode]) -> None:
-    """Refuse a table that is empty, too long, or not in order of rate."""
+    """Refuse a table that is empty or too long."""
     if not 1 <= len(modes) <= MAX_MODES:
         raise InputError(f"Give 1 to {MAX_MODES} modes, not {len(modes)}.", "modes")
-    for index in range(1, len(modes)):
-        if modes[index].rate <= modes[index - 1].rate:
-            raise InputError(
-                f"List the modes from slowest to fastest, one a rate: {modes[index].rate:g} "
-                f"follows {modes[index - 1].rate:g}.",
-                *("modes", index, "rate"),
-            )
+
+
+class Ladder(NamedTuple):
+    """The order in which a table's modes are preferred.
+
+    Attributes:
+        steps: the allowed modes' numbers, from slowest to fastest. Of equal rates, the earlier mode stands higher.
+        above: for outage and each mode, the number of the next faster allowed mode, or 0.
+    """
+
+    steps: tuple[int, ...]
+    above: tuple[int, ...]
+
+
+def make_ladder(modes: Sequence[Mode], max_tm: int | None) -> Ladder:
+    """The ladder of the modes up to number `max_tm`."""
+    rates = [0.0, *(mode.rate for mode in modes)]
+    steps = sorted(range(1, len(rates))[:max_tm], key=lambda tm: (rates[tm], -tm))
+    rising = sorted(steps, key=lambda tm: (rates[tm], tm))
+    return Ladder(tuple(steps), tuple(next((tm for tm in rising if rates[tm] > rate), 0) for rate in rates))
 
 
 @lru_cache(maxsize=64)

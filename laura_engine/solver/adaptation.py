@@ -61,7 +61,8 @@ def _reaches(plan: Record, frame: Record, relays: Records, nodes: Records, top: 
 @kernel
 def fastest_mode(plan: Record, frame: Record, relays: Records, nodes: Records, offset: float) -> int:
     """The fastest secure and reliable mode, or 0. Feasibility is not monotone, so each is tried in turn."""
-    for tm in range(plan.num_modes, 0, -1):
+    for step in range(plan.num_steps - 1, -1, -1):
+        tm: int = plan.ladder[step]
         top = source_limit(plan, frame, plan.secure[tm - 1])
         if _reaches(plan, frame, relays, nodes, top, plan.reliable[tm - 1] * offset):
             return tm
@@ -72,7 +73,10 @@ def fastest_mode(plan: Record, frame: Record, relays: Records, nodes: Records, o
 def saturated(plan: Record, frame: Record, tm: int) -> bool:
     """Whether security alone rules out every mode above `tm`, at any power and however far all SNRs are scaled up."""
     ratio, faster = frame.headroom * frame.slope, False
-    for mode in range(tm, plan.num_modes):
+    for step in range(plan.num_steps - 1, -1, -1):
+        mode = plan.ladder[step] - 1
+        if mode + 1 == tm:
+            break
         faster |= not plan.secure[mode] * ratio < plan.reliable[mode]
     return not faster
 
@@ -121,9 +125,10 @@ def explain(
     plan: Record, frame: Record, relays: Records, nodes: Records, offset: float, settled: bool, result: Record
 ) -> None:
     """Say what stops the next mode and, in outage, every mode. `settled`: no faster mode was left open."""
-    if result.tm == plan.num_modes:
+    following = plan.above[result.tm] - 1
+    if following < 0:
         return
-    top, frame.snr, frame.gap = source_limit(plan, frame, plan.secure[result.tm]), 0.0, 1.0
+    top, frame.snr, frame.gap = source_limit(plan, frame, plan.secure[following]), 0.0, 1.0
     if plan.power_rule == PowerRule.ADAPTIVE:
         search(frame, relays, nodes, top, top, 0.0, math.inf)
     else:
@@ -131,11 +136,11 @@ def explain(
     exact = frame.gap == 1.0
     result.next_snr = frame.snr if exact else 0.0
 
-    result.next_obstacle = _obstacle(plan, frame, relays, nodes, plan.reliable[result.tm] * offset, settled and exact)
+    result.next_obstacle = _obstacle(plan, frame, relays, nodes, plan.reliable[following] * offset, settled and exact)
     if result.tm == 0:
-        easiest = plan.reliable[0]
-        for mode in range(plan.num_modes):
-            easiest = min(easiest, plan.reliable[mode])
+        easiest = math.inf
+        for step in range(plan.num_steps):
+            easiest = min(easiest, plan.reliable[plan.ladder[step] - 1])
         result.outage = _obstacle(plan, frame, relays, nodes, easiest * offset, settled)
 
 

@@ -80,6 +80,7 @@ def plan_soundings(
     pool = np.zeros(plan.num_relays, RELAY)
     for position in range(load_frame(plan, frames[0], pool, links, mean_sr)):
         selected[pool[position].index] = True
-    for mode in range(plan.num_modes):
+    for step in range(plan.num_steps):
+        mode = plan.ladder[step] - 1
         sources[mode] = source_limit(plan, frames[0], plan.secure[mode])
     return float(frames[0].exposure)

@@ -80,7 +80,9 @@ class CommonSettings(Schema):
     reliability_offset_db: OffsetDb = 0
     """Added to every reliable threshold, in dB. It never affects security."""
     modes: ModeSpecs | None = None
-    """Your own mode table, from slowest to fastest. By default the server's, which `GET /modes` shows."""
+    """Your own mode table, in any order of rates. By default the server's, which `GET /modes` shows."""
+    max_tm: Annotated[Integer, within((1, limits.MAX_MODES)), WHOLE] | None = None
+    """The highest mode number allowed. A mode's number is its place in the table as given, from 1."""
     max_search_steps: Annotated[Integer, within((1, limits.MAX_SEARCH_STEPS)), WHOLE] = limits.MAX_SEARCH_STEPS
     """The search's budget for one frame, in steps. Past it, the best safe decision found is returned."""
     relay_ids: Annotated[tuple[Name, ...], PER_RELAY, or_bare(Name, limits.MAX_RELAYS)] | None = None
@@ -110,6 +112,7 @@ class CommonSettings(Schema):
             margin_db=Margins(**dict(self.margin_db or ())),
             reliability_offset_db=self.reliability_offset_db,
             modes=to_modes(self.modes) if self.modes else default_modes,
+            max_tm=self.max_tm,
             max_search_steps=self.max_search_steps,
         )
 

@@ -175,4 +175,4 @@ class ModeList(Reply):
     ber_target_destination: float
     """The BER that the reliable thresholds stand for."""
     modes: list[ModeInfo]
-    """From slowest to fastest."""
+    """In the table's order."""

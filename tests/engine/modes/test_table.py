@@ -91,8 +91,3 @@ def test_fixed_thresholds_never_ignore_a_target_or_call_a_decodable_snr_secure()
         Policy(modes=modes, ber_target_relay=0.3)
     with pytest.raises(InputError, match="secure_snr_db"):
         FixedThresholds(secure_snr_db=3, reliable_snr_db=2)
-
-
-def test_modes_must_come_in_order_of_rate():
-    with pytest.raises(InputError, match="slowest to fastest"):
-        Policy(modes=BUILT_IN_MODES[::-1])
