@@ -17,7 +17,8 @@ from laura_engine.evaluation.points import Point
 from laura_engine.evaluation.sweep import Sweep
 from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
-from laura_engine.modes.table import BUILT_IN_MODES, FixedThresholds, Mode
+from laura_engine.modes.fixed import FixedThresholds
+from laura_engine.modes.table import BUILT_IN_MODES, Mode
 from laura_engine.units import from_db
 from laura_engine.version import __version__
 from laura_engine.warming import warm_up

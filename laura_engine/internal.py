@@ -13,7 +13,10 @@ from laura_engine.evaluation.networks import PAPER_LINE, Layout
 from laura_engine.evaluation.points import MEASURES, efficiencies
 from laura_engine.evaluation.run import Run, num_cores
 from laura_engine.evaluation.sweep import RelaySnr, check_size, draw_seed
-from laura_engine.modes.table import BER_TARGET_DESTINATION, BER_TARGET_RELAY, check_table, thresholds
+from laura_engine.modes.standard import TABLE_NAMES, named_table, table_name
+from laura_engine.modes.table import check_table
+from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
+from laura_engine.modes.thresholds import Basis, assess
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
 from laura_engine.units import Floats, to_db
 
@@ -24,10 +27,13 @@ __all__ = [
     "PAPER_LINE",
     "PAPER_SCHEMES",
     "SCHEMES",
+    "TABLE_NAMES",
     "AnalyticalRun",
+    "Basis",
     "FadingModel",
     "Floats",
     "Layout",
+    "ListenerDecoder",
     "MonteCarloRun",
     "Objective",
     "PowerRule",
@@ -36,6 +42,8 @@ __all__ = [
     "Run",
     "Scheme",
     "Selection",
+    "Targets",
+    "assess",
     "check_size",
     "check_table",
     "decide_links",
@@ -43,8 +51,10 @@ __all__ = [
     "draw_seed",
     "efficiencies",
     "find_scheme",
+    "given",
+    "named_table",
     "num_cores",
     "solve",
-    "thresholds",
+    "table_name",
     "to_db",
 ]

@@ -7,16 +7,10 @@ from typing import Literal, get_args
 
 from laura_engine import limits
 from laura_engine.errors import InputError, require_choice, require_count, require_number
-from laura_engine.modes.table import (
-    BER_TARGET_DESTINATION,
-    BER_TARGET_RELAY,
-    BUILT_IN_MODES,
-    Ladder,
-    Mode,
-    Thresholds,
-    make_ladder,
-    thresholds,
-)
+from laura_engine.modes.standard import named_table, table_name
+from laura_engine.modes.table import BUILT_IN_MODES, Ladder, Mode, make_ladder
+from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
+from laura_engine.modes.thresholds import Assessment, Thresholds, assess
 from laura_engine.schemes import find_scheme
 
 Objective = Literal["max_snr", "min_power"]
@@ -54,7 +48,10 @@ class Policy:
         num_cooperating: how many relays may forward; None for all.
         total_power: the budget of source and relays together; None for the number of relays plus 1.
         ber_target_relay: no untrusted relay's BER may fall below this.
-        ber_target_destination: the destination's BER may not exceed this.
+        ber_target_destination: the destination's BER may not exceed this. Unless it is given, a block error
+            target takes its place.
+        bler_target_relay, bler_target_destination: the same for block error rates, where the modes have them.
+        listener_decoder: `any` takes the secure thresholds from the bound that no decoder can beat.
         enforce_security: False gives the insecure baseline.
         max_source_power: the source amplifier's limit.
         max_relay_power: one limit for every relay, or one a relay.
@@ -62,7 +59,7 @@ class Policy:
         objective: within the fastest mode, the highest SNR or the least total power.
         margin_db: the measurement error to withstand.
         reliability_offset_db: added to every reliable threshold, and to no secure one.
-        modes: the mode table, in any order. A mode's number is its place, from 1.
+        modes: the mode table in any order, or the name of one. A mode's number is its place, from 1.
         max_tm: the highest mode number allowed.
         max_search_steps: the search's budget for one frame.
         thresholds: each mode's linear secure and reliable SNR, derived from the above.
@@ -76,7 +73,10 @@ class Policy:
     num_cooperating: int | None = None
     total_power: float | None = None
     ber_target_relay: float = BER_TARGET_RELAY
-    ber_target_destination: float = BER_TARGET_DESTINATION
+    ber_target_destination: float | None = BER_TARGET_DESTINATION
+    bler_target_relay: float | None = None
+    bler_target_destination: float | None = None
+    listener_decoder: ListenerDecoder = "table"
     enforce_security: bool = True
     max_source_power: float | None = None
     max_relay_power: float | Sequence[float] | None = None
@@ -84,24 +84,18 @@ class Policy:
     objective: Objective = "max_snr"
     margin_db: Margins = field(default_factory=Margins)
     reliability_offset_db: float = 0.0
-    modes: Sequence[Mode] = field(default=BUILT_IN_MODES, repr=False)
+    modes: Sequence[Mode] | str = field(default=BUILT_IN_MODES, repr=False)
     max_tm: int | None = None
     max_search_steps: int = limits.MAX_SEARCH_STEPS
     thresholds: Thresholds = field(init=False, repr=False)
+    _table: tuple[Mode, ...] = field(init=False, repr=False)
+    _assessments: tuple[Assessment, ...] = field(init=False, repr=False)
     _ladder: Ladder = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        modes = tuple(self.modes)
-        targets = self.ber_target_relay, self.ber_target_destination
         object.__setattr__(self, "scheme", find_scheme(self.scheme).name)
         object.__setattr__(self, "trusted_relays", tuple(self.trusted_relays))
-        object.__setattr__(self, "modes", modes)
-        object.__setattr__(self, "thresholds", thresholds(modes, *targets, self.enforce_security))
-
-        if self.max_tm is not None:
-            require_count(self.max_tm, (1, limits.MAX_MODES), "max_tm")
-        object.__setattr__(self, "_ladder", make_ladder(modes, self.max_tm))
-
+        self._read_table()
         if self.num_cooperating is not None:
             require_count(self.num_cooperating, (0, limits.MAX_RELAYS), "num_cooperating")
         for name in ("total_power", "max_source_power"):
@@ -118,3 +112,20 @@ class Policy:
         require_choice(self.objective, get_args(Objective), "objective")
         require_number(self.reliability_offset_db, limits.OFFSET_DB, "reliability_offset_db")
         require_count(self.max_search_steps, (1, limits.MAX_SEARCH_STEPS), "max_search_steps")
+
+    def _read_table(self) -> None:
+        modes = named_table(table_name(self.modes)) if isinstance(self.modes, str) else tuple(self.modes)
+        require_choice(self.listener_decoder, get_args(ListenerDecoder), "listener_decoder")
+        if self.max_tm is not None:
+            require_count(self.max_tm, (1, limits.MAX_MODES), "max_tm")
+        targets = Targets(*(given(getattr(self, name)) for name in Targets._fields))  # type: ignore[arg-type]
+        assessments = assess(modes, targets, self.listener_decoder, self.enforce_security)
+        derived = {
+            "modes": modes,
+            "thresholds": Thresholds(*zip(*(each[:2] for each in assessments), strict=True)),
+            "_table": modes,
+            "_assessments": assessments,
+            "_ladder": make_ladder(modes, self.max_tm),
+        }
+        for name, value in derived.items():
+            object.__setattr__(self, name, value)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from laura_engine.decisions.policy import Policy
 from laura_engine.modes.table import Mode
+from laura_engine.modes.thresholds import Basis
 from laura_engine.solver.records import Obstacle, Records
 from laura_engine.units import Floats, to_db
 
@@ -48,6 +49,8 @@ class Decision:
         ber_destination: predicted, where the mode can tell.
         ber_relay: predicted at the best-placed untrusted relay, where the mode can tell.
         next_mode: None at the top mode.
+        security_basis: what the secure threshold rests on: a `fit`, a `curve`, given `thresholds` or the `bound`
+            that holds against any decoder. None in outage, and with security off.
         optimality_gap_db: 0 unless the search ran out of steps; then the most SNR that it may have missed.
     """
 
@@ -63,6 +66,7 @@ class Decision:
     security_margin_db: float | None = None
     ber_destination: float | None = None
     ber_relay: float | None = None
+    security_basis: Basis | None = None
 
     @property
     def outage(self) -> bool:
@@ -105,7 +109,7 @@ def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offs
     if not tm:
         return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db)
 
-    mode, overheard = policy.modes[tm - 1], source * exposure
+    mode, overheard = policy._table[tm - 1], source * exposure
     return Decision(
         *(tm, mode, None, source, powers, next_mode, gap_db),
         to_db(snr),
@@ -113,6 +117,7 @@ def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offs
         to_db(secure[tm - 1] / overheard) if overheard else None,
         mode.performance.highest_ber(snr),
         mode.performance.lowest_ber(overheard) if overheard else None,
+        policy._assessments[tm - 1].basis if policy.enforce_security else None,
     )
 
 
@@ -130,7 +135,7 @@ class Decisions:
     @property
     def spectral_efficiency(self) -> Floats:
         """In bit/s/Hz. Shape (frames,)."""
-        return np.array([0.0, *(mode.rate / 2 for mode in self._policy.modes)])[self.tm]
+        return np.array([0.0, *(mode.rate / 2 for mode in self._policy._table)])[self.tm]
 
     @property
     def source_power(self) -> Floats:

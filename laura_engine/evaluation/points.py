@@ -16,7 +16,7 @@ StopReason = Literal["frames", "precision"]
 
 def efficiencies(policy: Policy) -> Floats:
     """The spectral efficiency of outage and of each mode."""
-    return np.array([0.0, *(mode.rate / 2 for mode in policy.modes)])
+    return np.array([0.0, *(mode.rate / 2 for mode in policy._table)])
 
 
 @dataclass(frozen=True, kw_only=True)
