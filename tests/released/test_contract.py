@@ -14,6 +14,8 @@ from tools.surface import surface
 
 # The search proves an optimum to 1e-10, and least power to 1e-9. A flat optimum fixes its powers less closely.
 TOLERANCE = 1e-7
+# Null only for a table of block error rates, which no release could list.
+WIDENED = ["get /modes 200.ber_target_destination differs in type null"]
 
 
 @pytest.fixture(params=sorted(path.parent for path in RELEASES.glob("*/surface.json")), ids=lambda path: path.name)
@@ -31,7 +33,7 @@ def differences(old, new, path):
 
 
 def test_the_schema_has_neither_lost_nor_narrowed(release):
-    assert list(Schemas(read(release / "openapi.json"), create_app().openapi()).breaks()) == []
+    assert list(Schemas(read(release / "openapi.json"), create_app().openapi()).breaks()) == WIDENED
 
 
 def test_names_arguments_commands_and_settings_stay(release):

@@ -3,10 +3,10 @@
 from typing import Any
 
 from laura_engine import Decision, Policy
-from laura_engine.internal import Reason
+from laura_engine.internal import Basis, Reason
 from laura_service.decisions.requests import OuterLoopState
 from laura_service.http.schemas import Reply
-from laura_service.modes.schemas import ModeLabel, mode_label
+from laura_service.modes.listing import ModeLabel, mode_label
 
 
 class PowerSplit(Reply):
@@ -68,6 +68,9 @@ class DecideResponse(Reply):
     """Why not faster. Null at the top mode."""
     enforce_security: bool
     """False if this is the insecure baseline."""
+    security_basis: Basis | None = None
+    """What the mode's secure threshold rests on: a `fit`, a measured `curve`, your `thresholds`, or the `bound` that
+    holds against any decoder. Null in outage, and with security off."""
     optimal: bool
     """False if the search ran out of steps. The decision is safe either way."""
     optimality_gap_db: float
@@ -103,6 +106,7 @@ def decision_reply(
         "ber_relay": decision.ber_relay,
         "next_mode": following and {"tm": following[0], "blocked_by": following[1], "shortfall_db": following[2]},
         "enforce_security": policy.enforce_security,
+        "security_basis": decision.security_basis,
         "optimal": decision.optimal,
         "optimality_gap_db": decision.optimality_gap_db,
         "frame_id": frame_id,

@@ -5,7 +5,14 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from laura_engine import InputError, Margins, Mode, Policy, limits
-from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, SCHEMES, Objective, find_scheme
+from laura_engine.internal import (
+    BER_TARGET_DESTINATION,
+    BER_TARGET_RELAY,
+    SCHEMES,
+    ListenerDecoder,
+    Objective,
+    find_scheme,
+)
 from laura_service.http.schemas import (
     WHOLE,
     BerTarget,
@@ -22,7 +29,7 @@ from laura_service.http.schemas import (
     or_bare,
     within,
 )
-from laura_service.modes.schemas import ModeSpecs, to_modes
+from laura_service.modes.schemas import BlerTarget, ModeSpecs, RelayBlerTarget, to_modes
 
 
 def _scheme_name(name: str) -> str:
@@ -61,8 +68,18 @@ class CommonSettings(Schema):
 
     ber_target_relay: BerTarget = BER_TARGET_RELAY
     """No untrusted relay's BER may fall below this. A probability below 0.5."""
-    ber_target_destination: BerTarget = BER_TARGET_DESTINATION
-    """The destination's BER may not exceed this. A probability below `ber_target_relay`."""
+    ber_target_destination: BerTarget | None = Field(None, json_schema_extra={"default": float(BER_TARGET_DESTINATION)})
+    """The destination's BER may not exceed this. A probability below `ber_target_relay`. Unless it is given, a block
+    error target takes its place."""
+    bler_target_relay: RelayBlerTarget | None = None
+    """No listener's block error rate may fall below this, in modes with such curves. 0.99 in the measured standard
+    tables, and 0 lifts it."""
+    bler_target_destination: BlerTarget | None = None
+    """The destination's block error rate may not exceed this, in modes with such curves. 0.1 in the measured
+    standard tables."""
+    listener_decoder: ListenerDecoder = "table"
+    """`table` trusts the mode table to describe a listener's decoder. `any` takes each secure threshold from the
+    bound that no decoder can beat."""
     enforce_security: Flag = True
     """False gives the insecure baseline, in which relays may decode."""
     max_source_power: Power | None = None
@@ -80,7 +97,8 @@ class CommonSettings(Schema):
     reliability_offset_db: OffsetDb = 0
     """Added to every reliable threshold, in dB. It never affects security."""
     modes: ModeSpecs | None = None
-    """Your own mode table, in any order of rates. By default the server's, which `GET /modes` shows."""
+    """Your own mode table in any order of rates, or a name: `paper`, `nr-table-1`, `wifi-ofdm` or `dvb-s2`. By
+    default the server's, which `GET /modes` shows."""
     max_tm: Annotated[Integer, within((1, limits.MAX_MODES)), WHOLE] | None = None
     """The highest mode number allowed. A mode's number is its place in the table as given, from 1."""
     max_search_steps: Annotated[Integer, within((1, limits.MAX_SEARCH_STEPS)), WHOLE] = limits.MAX_SEARCH_STEPS
@@ -104,6 +122,9 @@ class CommonSettings(Schema):
             total_power=total_power,
             ber_target_relay=self.ber_target_relay,
             ber_target_destination=self.ber_target_destination,
+            bler_target_relay=self.bler_target_relay,
+            bler_target_destination=self.bler_target_destination,
+            listener_decoder=self.listener_decoder,
             enforce_security=self.enforce_security,
             max_source_power=self.max_source_power,
             max_relay_power=relay_limits[0] if relay_limits and len(relay_limits) == 1 else relay_limits,

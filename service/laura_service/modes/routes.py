@@ -3,46 +3,44 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from pydantic import AfterValidator
 
 from laura_engine import InputError
-from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, thresholds, to_db
-from laura_engine.limits import BER_TARGET
+from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, named_table
+from laura_engine.limits import BER_TARGET, BLER_TARGET, RELAY_BLER_TARGET
 from laura_service.context import context_of
 from laura_service.errors import as_refusal
 from laura_service.http.replies import json_reply
 from laura_service.http.schemas import Schema, within
-from laura_service.modes.schemas import ModeList, mode_label
+from laura_service.modes.listing import ModeList, list_table
+from laura_service.modes.schemas import TableName, listed_name
 
 router = APIRouter(tags=["Service"])
 
 
 class TargetQuery(Schema):
-    """The targets to work out thresholds for."""
+    """The table, and the targets to work out its thresholds for."""
 
     ber_target_relay: Annotated[float, within(BER_TARGET)] = BER_TARGET_RELAY
     """The relays' lowest BER."""
-    ber_target_destination: Annotated[float, within(BER_TARGET)] = BER_TARGET_DESTINATION
-    """The destination's highest BER."""
+    ber_target_destination: Annotated[float, within(BER_TARGET)] = float(BER_TARGET_DESTINATION)
+    """The destination's highest BER. The default gives way to a block error target."""
+    bler_target_relay: Annotated[float, within(RELAY_BLER_TARGET)] | None = None
+    """The relays' lowest block error rate."""
+    bler_target_destination: Annotated[float, within(BLER_TARGET)] | None = None
+    """The destination's highest block error rate."""
+    listener_decoder: ListenerDecoder = "table"
+    """`any` gives the secure thresholds that hold against any decoder."""
+    table: Annotated[TableName, AfterValidator(listed_name)] | None = None
+    """A table by name. By default the server's."""
 
 
 @router.get("/modes", operation_id="list_modes", summary="List the modes", response_model=ModeList)
-async def list_modes(request: Request, targets: Annotated[TargetQuery, Query()]) -> Response:
-    """The server's default modes, with their thresholds at a pair of BER targets."""
-    modes = context_of(request).modes
+async def list_modes(request: Request, query: Annotated[TargetQuery, Query()]) -> Response:
+    """The server's default modes or a standard's, with their thresholds and what those rest on."""
+    modes = named_table(query.table) if query.table else context_of(request).modes
+    targets = Targets(**query.model_dump(include=request.query_params.keys() & Targets._fields))
     try:
-        table = thresholds(modes, targets.ber_target_relay, targets.ber_target_destination, True)
+        return json_reply(list_table(modes, targets, query.listener_decoder))
     except InputError as error:
         raise as_refusal(error, "query") from None
-    rows = [
-        {
-            "tm": tm,
-            **mode_label(mode),
-            "spectral_efficiency": mode.rate / 2,
-            "secure_snr_db": to_db(secure),
-            "reliable_snr_db": to_db(reliable),
-            "secure_snr_linear": secure,
-            "reliable_snr_linear": reliable,
-        }
-        for tm, (mode, secure, reliable) in enumerate(zip(modes, *table, strict=True), 1)
-    ]
-    return json_reply({**dict(targets), "modes": rows})

@@ -3,9 +3,9 @@
 from itertools import product
 from typing import Any
 
-from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Sweep, __version__
+from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, __version__
 from laura_engine.internal import MEASURES, AnalyticalRun, MonteCarloRun, check_size, draw_seed
-from laura_service.modes.schemas import to_spec
+from laura_service.modes.schemas import describe_table
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
 
 
@@ -51,7 +51,8 @@ class Evaluation:
             "total_power": totals,
             "network": network,
             "seed": self.sweep.seed,
-            "modes": request.modes or tuple(map(to_spec, default_modes)),
+            "modes": request.modes or describe_table(default_modes),
+            "ber_target_destination": _ber_target(self.sweep.policies[0]),
         }
         self.settings = request.model_copy(update=settled).model_dump(mode="json", exclude_none=True)
 
@@ -85,6 +86,12 @@ class Evaluation:
             "mean_sd_db": point.mean_sd_db,
             **{each.name: value for each, value in measures if value is not None or not each.metadata["optional"]},
         }
+
+
+def _ber_target(policy: Policy) -> float | None:
+    """The destination's BER target, unless a block error target has taken its place in some mode."""
+    targets = {each.targets.ber_target_destination for each in policy._assessments}
+    return targets.pop() if len(targets) == 1 else None
 
 
 def _networks(spec: NetworkSpec) -> list[Network]:
