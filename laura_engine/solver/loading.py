@@ -5,7 +5,7 @@ import math
 from laura_engine.limits import GUARD
 from laura_engine.schemes import PowerRule, Selection
 from laura_engine.solver.compiler import kernel
-from laura_engine.solver.records import Record, Records
+from laura_engine.solver.records import WORK_A_STEP, Record, Records
 from laura_engine.units import Floats
 
 # A weaker link cannot move any threshold, and would underflow in the water-filling.
@@ -51,10 +51,10 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
 
     frame.sd = links[0] * plan.discount_sd
     frame.exposure, frame.headroom = exposure, (1.0 - GUARD) / abs(exposure)
-    frame.slope = frame.sd + strength  # A relay adds less than it hears.
+    frame.strength, frame.slope = strength, frame.sd + strength  # A relay adds less than it hears.
     frame.budget = plan.total_power if adaptive else plan.total_power - size
     frame.size, frame.quota[0], frame.num_groups = size, size, 1
-    frame.steps, frame.gap = plan.max_steps, 1.0
+    frame.work, frame.gap = plan.max_steps * WORK_A_STEP, 1.0
     return count
 
 

@@ -6,7 +6,8 @@ A relay that pays `cost` for each unit of y = p * rd makes at most this profit:
 
 The best profits, the direct link and the price of the relays' budget add up to a bound that holds for every
 subset and split, at any price. The profit is convex in x, so the bound is convex in the source power: over
-a range of source powers, it peaks at one of the ends.
+a range of source powers, it peaks at one of the ends. With jamming, `x + 1` becomes all that the relay receives.
+The profit is convex in the two together, and a line stands in for the jammer's power, so the same holds.
 """
 
 import math
@@ -14,7 +15,7 @@ import math
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best
 from laura_engine.solver.records import Record, Records
-from laura_engine.solver.splits import offer_powers, spare_power, water_fill
+from laura_engine.solver.splits import aim_jammer, offer_powers, received, spare_power, water_fill
 
 # A relative difference in snr_eq below this is no improvement.
 TOLERANCE = 1e-10
@@ -27,7 +28,9 @@ def upper_bound(frame: Record, relays: Records, source: float, price: float) -> 
     """The bound at a source power, for the costs last set, and whether it chose other relays than before."""
     for relay in relays:
         x = source * relay.sr
-        relay.score = max(math.sqrt(x) - math.sqrt(relay.cost * (x + 1.0)), 0.0) ** 2 + relay.rebate
+        relay.score = (
+            max(math.sqrt(x) - math.sqrt(relay.cost * received(frame, relay, source)), 0.0) ** 2 + relay.rebate
+        )
     changed = choose_best(frame, relays)
     bound = source * frame.sd + price * spare_power(frame, source)
     for relay in relays:
@@ -38,34 +41,35 @@ def upper_bound(frame: Record, relays: Records, source: float, price: float) -> 
 @kernel
 def bound_rises(frame: Record, relays: Records, source: float, price: float) -> bool:
     """Whether the bound just computed grows with the source power. Where it is tight, so does snr_eq."""
-    slope = frame.sd - price
+    slope = frame.sd - price * (1.0 + frame.jam_slope)
     for relay in relays:
         if relay.chosen and relay.score > relay.rebate:
             x = source * relay.sr
-            ratio = math.sqrt(relay.cost * (x + 1.0) / x)
-            slope += relay.sr * (1.0 - ratio) * (1.0 - relay.cost / ratio if ratio else 1.0)
+            ratio = math.sqrt(relay.cost * received(frame, relay, source) / x)
+            growth = relay.sr + frame.jam_slope * relay.echo
+            slope += (1.0 - ratio) * (relay.sr - growth * relay.cost / ratio if ratio else relay.sr)
     return bool(slope > 0.0)
 
 
 @kernel
-def _set_costs(relays: Records, source: float, price: float) -> None:
+def _set_costs(frame: Record, relays: Records, source: float, price: float) -> None:
     """Price each relay's power. One that would exceed its limit pays more, and is refunded up to the limit."""
     for relay in relays:
         relay.cost, relay.rebate = price / relay.rd, 0.0
         if relay.limit < math.inf:
-            x = source * relay.sr
-            at_limit = x * (x + 1.0) / (x + relay.limit * relay.rd + 1.0) ** 2
+            x, total = source * relay.sr, received(frame, relay, source)
+            at_limit = x * total / (total + relay.limit * relay.rd) ** 2
             if at_limit > relay.cost:
                 relay.cost, relay.rebate = at_limit, (at_limit - relay.cost) * relay.rd * relay.limit
 
 
 @kernel
-def set_demands(relays: Records, source: float) -> float:
+def set_demands(frame: Record, relays: Records, source: float) -> float:
     """Work out the power that each relay buys at its cost. Returns the chosen relays' total."""
     total = 0.0
     for relay in relays:
-        x = source * relay.sr
-        relay.demand = min(max(math.sqrt(x * (x + 1.0) / relay.cost) - x - 1.0, 0.0) / relay.rd, 1e100)
+        x, heard = source * relay.sr, received(frame, relay, source)
+        relay.demand = min(max(math.sqrt(x * heard / relay.cost) - heard, 0.0) / relay.rd, 1e100)
         total += relay.demand * relay.chosen
     return total
 
@@ -81,7 +85,7 @@ def promising_source(frame: Record, relays: Records, top: float, goal: float) ->
         relay.cost, relay.rebate = price / relay.rd, 0.0
     if upper_bound(frame, relays, top, price)[0] < goal:
         return 0.0
-    return float(top * min(frame.budget / (top + set_demands(relays, top)), 1.0))
+    return float(top * min(frame.budget / (top + set_demands(frame, relays, top)), 1.0))
 
 
 @kernel
@@ -91,6 +95,7 @@ def settle_price(frame: Record, relays: Records, source: float, enough: float) -
     Returns the price, its bound, and the best snr_eq offered. Returns at once when that is `enough`.
     """
     frame.entered = frame.left = -1
+    aim_jammer(frame, source)
     price = water_fill(frame, relays, source)
     found = offer_powers(frame, relays, source)
     # The bound is convex in the price. These are its tangents on either side of the minimum.
@@ -98,12 +103,12 @@ def settle_price(frame: Record, relays: Records, source: float, enough: float) -
     dear, dear_bound, dear_slope = math.inf, 0.0, 0.0
     bound, rounds = math.inf, 0
     while found < enough:
-        _set_costs(relays, source, price)
+        _set_costs(frame, relays, source, price)
         bound, changed = upper_bound(frame, relays, source, price)
         rounds += 1
         if bound <= found * (1.0 + TOLERANCE) or rounds == PRICE_ROUNDS or (rounds == 1 and not changed):
             break
-        slope = spare_power(frame, source) - set_demands(relays, source)
+        slope = spare_power(frame, source) - set_demands(frame, relays, source)
         if slope < 0.0:
             cheap, cheap_bound, cheap_slope = price, bound, slope
         else:

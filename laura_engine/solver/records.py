@@ -11,6 +11,9 @@ from laura_engine.limits import MAX_MODES, MAX_RELAYS
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[Any]
 
+# Work counts the passes through the kernels' inner loops, each of which takes a few nanoseconds.
+WORK_A_STEP = 400
+
 
 class Obstacle(IntEnum):
     """What keeps a mode out of reach."""
@@ -40,12 +43,18 @@ PLAN = _record(
     max_steps=int,
     least_power=bool,
     min_bound=bool,  # count a relay as min(x, y), the paper's upper bound
+    jamming=bool,
     total_power=float,
+    min_power=float,  # of any radio that sends
+    power_step=float,  # the logarithm of the ratio between levels; 0 for none
+    max_jamming=float,
     max_source=float,
     max_relay=(float, MAX_RELAYS),
     discount_sd=float,  # the margins, as factors on the SNRs that reliability counts on
     discount_sr=float,
     discount_rd=float,
+    excess_sr=float,  # and on those that listeners may have
+    excess_listeners=float,
     suspicion=(float, MAX_RELAYS),  # the margin as a factor on the sr that security fears; 0 if trusted
     secure=(float, MAX_MODES),
     reliable=(float, MAX_MODES),
@@ -54,20 +63,35 @@ PLAN = _record(
 # The frame in hand.
 FRAME = _record(
     sd=float,
-    exposure=float,  # the highest sr that an untrusted relay may have
+    exposure=float,  # the most that a listener may hear of the source,
+    most_exposed=int,  # and its coalition
+    num_listeners=int,  # those that also hear a relay
+    secure=float,  # the threshold that they are held to
+    defended=bool,  # whether the paper's problem was not enough
+    strength=float,  # the most that the relays add to the slope
     headroom=float,  # the source power allowed for each unit of a secure threshold
     slope=float,  # snr_eq never exceeds slope * source power
     budget=float,  # the power that the scheme is free to assign
     size=int,  # how many relays cooperate
     snr=float,  # the best snr_eq found,
-    source=float,  # and its source power
-    steps=int,  # search steps left
+    source=float,  # its source power,
+    jamming=float,  # and the destination's
+    work=int,  # what is left of the search's budget
     gap=float,  # the factor by which an unfinished search might still improve; 1 if none is unfinished
     num_groups=int,  # the search divides the relays into groups,
     quota=(int, MAX_RELAYS),  # takes this many from each,
     parent=(int, MAX_RELAYS),  # and merges each back into this one
     entered=int,  # the last exchange of two relays, or -1
     left=int,
+    cut_error=float,  # the largest error in the box in hand, and where to cut for it
+    cut_kind=int,
+    cut_relay=int,
+    least_source=float,  # while jamming: the source power from which it is needed,
+    jam_base=float,  # the line that gives the destination's power,
+    jam_slope=float,
+    num_jammed=int,  # and such a line for each untrusted relay
+    jam_bases=(float, MAX_RELAYS),
+    jam_slopes=(float, MAX_RELAYS),
 )
 
 # A relay that may cooperate in the frame in hand.
@@ -76,6 +100,8 @@ RELAY = _record(
     sr=float,
     rd=float,
     limit=float,
+    echo=float,  # the most that it may hear of the jammer
+    feared=float,  # the most that it may hear of the source
     rank=int,  # by the selection rule, from 0
     group=int,
     chosen=bool,
@@ -89,19 +115,31 @@ RELAY = _record(
     cost=float,  # pricing: what a unit of p * rd costs this relay,
     rebate=float,  # what it gets back for a price raised to keep it within its limit,
     demand=float,  # and the power that it buys
+    kept_power=float,  # defence: in the best allowed split,
+    share=float,  # the share of its first hop that reaches the destination,
+    odds=float,  # that as share / (1 - share),
+    low_share=float,  # its range in the box in hand,
+    high_share=float,
+    reach=float,  # and what turns its odds into a listener's
 )
 
 # An open part of the search: a range of source powers, and the quota of the newest group.
 NODE = _record(low=float, high=float, probe=float, bound=float, num_groups=int, quota=int)
+
+# An open part of the defence's search: a range of source powers with the least jamming in it, and a span a relay.
+BOX = _record(low=float, high=float, jamming=float, bound=float, depth=int)
+SPAN = _record(low=float, high=float, on=bool)  # a range of odds, and whether the relay takes one of the places
 
 # One frame's answer.
 RESULT = _record(
     tm=int,
     source=float,
     snr=float,
-    exposure=float,
+    heard=float,  # by the closest listener
     gap=float,
     outage=int,  # an Obstacle
     next_obstacle=int,  # an Obstacle
     next_snr=float,  # the best snr_eq that is secure for the next mode
+    jamming=float,
+    closest=int,  # that listener's coalition
 )

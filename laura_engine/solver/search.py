@@ -1,9 +1,12 @@
 """Branch and bound over the source's power and the subset of relays together."""
 
+import math
+
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best, restore_groups, split_group
 from laura_engine.solver.pricing import TOLERANCE, bound_rises, set_demands, settle_price, upper_bound
-from laura_engine.solver.records import Record, Records
+from laura_engine.solver.records import WORK_A_STEP, Record, Records
+from laura_engine.solver.splits import jamming_power
 
 MAX_OPEN_NODES = 2048
 # A range of source powers this narrow, relatively, is a single point to floating-point arithmetic.
@@ -19,23 +22,23 @@ def search(
     Nothing below `floor` is of interest, and reaching `enough` ends the search. It always takes one step.
     If it then runs out of steps, `frame.gap` says what it may have missed.
     """
-    count = _push(frame, nodes, 0, 0.0, top, first, top * frame.slope, 0)
-    steps = max(frame.steps, 1)
+    count = _push(frame, nodes, 0, frame.least_source, top, first, top * frame.slope, 0)
+    started = False
     while count and frame.snr < enough:
         node = nodes[count - 1]
         if node.bound <= max(frame.snr, floor) * (1.0 + TOLERANCE):
             count -= 1
-        elif steps == 0 or count + frame.size + 2 > len(nodes):
+        elif (started and frame.work <= 0) or count + frame.size + 2 > len(nodes):
             for position in range(count):
                 frame.gap = max(frame.gap, nodes[position].bound / frame.snr)
             break
         else:
-            steps -= 1
+            started = True
+            frame.work -= WORK_A_STEP
             restore_groups(frame, relays, node.num_groups, node.quota)
             if node.num_groups > 1:
                 choose_best(frame, relays)
             count = _branch(frame, relays, nodes, count - 1, floor, enough)
-    frame.steps = steps
     restore_groups(frame, relays, 1, 0)
 
 
@@ -48,7 +51,7 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, floor: f
     if found >= enough:
         return count
     entered, left, rising = frame.entered, frame.left, bound_rises(frame, relays, probe, price)
-    at_low = upper_bound(frame, relays, low, price)[0]
+    at_low = upper_bound(frame, relays, low, price)[0] if jamming_power(frame, low) >= 0.0 else math.inf
     at_high = at_probe if probe == high else upper_bound(frame, relays, high, price)[0]
     bound = max(at_low, at_high)
     if bound <= max(frame.snr, floor) * (1.0 + TOLERANCE):
@@ -58,7 +61,7 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, floor: f
     # end of the range. Branch on the larger.
     narrow = high - low <= NARROWEST * high
     if entered >= 0 and (narrow or at_probe - found > bound - at_probe):
-        set_demands(relays, probe)
+        set_demands(frame, relays, probe)
         least, most = split_group(frame, relays, relays[entered], relays[left])
         for share in range(least, most + 1):
             count = _push(frame, nodes, count, low, high, probe, min(bound, inherited), share)

@@ -8,15 +8,37 @@ from laura_engine.solver.records import Record, Records
 
 
 @kernel
-def relayed_snr(x: float, y: float) -> float:
-    """What a relay adds at the destination, from the SNRs of its two hops."""
-    return x * y / (x + y + 1.0)
+def relayed_snr(x: float, y: float, jammed: float) -> float:
+    """What a relay adds at the destination, from the SNRs of its two hops and of the jamming that it hears."""
+    return x * y / (x + y + 1.0 + jammed)
+
+
+@kernel
+def aim_jammer(frame: Record, source: float) -> None:
+    """Follow the relay that needs most jamming at this source power. Elsewhere its need is a lower bound."""
+    most = -math.inf
+    for line in range(frame.num_jammed):
+        power = frame.jam_bases[line] + frame.jam_slopes[line] * source
+        if power > most:
+            most, frame.jam_base, frame.jam_slope = power, frame.jam_bases[line], frame.jam_slopes[line]
+
+
+@kernel
+def jamming_power(frame: Record, source: float) -> float:
+    """The destination's power for the relay last aimed at; 0 without jamming."""
+    return float(frame.jam_base + frame.jam_slope * source)
+
+
+@kernel
+def received(frame: Record, relay: Record, source: float) -> float:
+    """All that a relay amplifies: signal, noise and jamming, in units of the noise."""
+    return float(source * relay.sr + 1.0 + jamming_power(frame, source) * relay.echo)
 
 
 @kernel
 def spare_power(frame: Record, source: float) -> float:
     """What the source leaves for the relays; a hair below 0 if it takes everything."""
-    return float(frame.budget * (1.0 - GUARD) - source)
+    return float(frame.budget * (1.0 - GUARD) - source - jamming_power(frame, source))
 
 
 @kernel
@@ -24,7 +46,7 @@ def offer(frame: Record, relays: Records, source: float, relayed: float) -> floa
     """Keep the split being tried if it is the best so far. Returns its snr_eq."""
     snr: float = source * frame.sd + relayed * (1.0 - GUARD)
     if snr > frame.snr:
-        frame.snr, frame.source = snr, source
+        frame.snr, frame.source, frame.jamming = snr, source, jamming_power(frame, source)
         for relay in relays:
             relay.best_power = relay.power
     return snr
@@ -33,9 +55,9 @@ def offer(frame: Record, relays: Records, source: float, relayed: float) -> floa
 @kernel
 def offer_powers(frame: Record, relays: Records, source: float) -> float:
     """Offer the relays' trial powers."""
-    relayed = 0.0
+    relayed, jamming = 0.0, jamming_power(frame, source)
     for relay in relays:
-        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd)
+        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd, jamming * relay.echo)
     return offer(frame, relays, source, relayed)
 
 
@@ -55,7 +77,7 @@ def water_fill(frame: Record, relays: Records, source: float) -> float:
         relay.power, relay.full = 0.0, False
         if relay.chosen:
             x = source * relay.sr
-            relay.bottom = math.sqrt((x + 1.0) / (x * relay.rd))
+            relay.bottom = math.sqrt(received(frame, relay, source) / (x * relay.rd))
             relay.width = x * relay.bottom
 
     spare = max(spare_power(frame, source), 0.0)
