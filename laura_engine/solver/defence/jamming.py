@@ -1,0 +1,74 @@
+"""Jamming by the destination.
+
+Relay i hears `s * sr / (q * rd + 1)`, so it needs `q >= (s * sr / secure - 1) / rd`: a line in the source power.
+The least secure q is the highest of these lines, and any one of them is a lower bound on it.
+"""
+
+import math
+
+from laura_engine.limits import GUARD
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.defence.levels import level_above
+from laura_engine.solver.loading import DEAD_LINK
+from laura_engine.solver.records import Record, Records
+from laura_engine.solver.splits import aim_jammer, jamming_power
+from laura_engine.units import Floats
+
+
+@kernel
+def _links_of(plan: Record, links: Floats, index: int) -> tuple[float, float]:
+    """The most that a relay may hear of the source, and the least of the jammer: none, if rd is not measured."""
+    rd = links[1 + plan.num_relays + index] * plan.discount_rd
+    return links[1 + index] * plan.suspicion[index], rd if rd > DEAD_LINK else 0.0
+
+
+@kernel
+def start_jamming(plan: Record, frame: Record, relays: Records, links: Floats, secure: float) -> float:
+    """Set the frame up for jamming in a mode. Returns the most that the source may then send with."""
+    budget, level = frame.budget * (1.0 - GUARD), secure * (1.0 - GUARD)
+    top, count = min(plan.max_source, budget), 0
+    for index in range(plan.num_relays):
+        sr, rd = _links_of(plan, links, index)
+        if sr > 0.0 and rd > 0.0:
+            frame.jam_slopes[count], frame.jam_bases[count] = sr / (level * rd), -1.0 / rd
+            count += 1
+            top = min(top, level * (budget * rd + 1.0) / (level * rd + sr))
+        if sr > 0.0:
+            top = min(top, level * (plan.max_jamming * rd * (1.0 - GUARD) + 1.0) / sr if rd else level / sr)
+    for relay in relays:
+        relay.echo = links[1 + plan.num_relays + relay.index] / plan.discount_rd
+    # Up to the security cap there is nothing to jam, and the direct link is worth more.
+    frame.num_jammed, frame.least_source = count, secure * frame.headroom * (1.0 + GUARD)
+    frame.sd = 0.0
+    frame.slope = frame.strength
+    return float(top * (1.0 - GUARD))
+
+
+@kernel
+def stop_jamming(plan: Record, frame: Record, links: Floats) -> None:
+    """Undo `start_jamming`."""
+    frame.num_jammed, frame.least_source, frame.jam_slope, frame.jam_base = 0, 0.0, 0.0, 0.0
+    frame.sd = links[0] * plan.discount_sd
+    frame.slope = frame.sd + frame.strength
+
+
+@kernel
+def jamming_level(plan: Record, frame: Record, source: float) -> float:
+    """The least power that the destination can be set to and that secures a source power; inf past its limit."""
+    if not frame.num_jammed:
+        return 0.0
+    aim_jammer(frame, source)
+    power = level_above(plan, max(jamming_power(frame, source), 1e-300))
+    return min(power, plan.max_jamming) if power <= plan.max_jamming * (1.0 + 1e-13) else math.inf
+
+
+@kernel
+def find_closest_relay(plan: Record, links: Floats, result: Record) -> None:
+    """Name the untrusted relay that hears most in the first slot, through any jamming, by its place among those."""
+    result.heard, number = 0.0, 0
+    for index in range(plan.num_relays):
+        sr, rd = _links_of(plan, links, index)
+        snr = result.source * sr / (result.jamming * rd + 1.0)
+        if snr > result.heard:
+            result.heard, result.closest = snr, number
+        number += plan.suspicion[index] > 0.0
