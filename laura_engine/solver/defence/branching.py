@@ -1,0 +1,138 @@
+"""Where to cut a box in two: at whatever makes its linear programme promise more than a split can give."""
+
+import math
+
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.defence.cuts import line_below, power_line
+from laura_engine.solver.defence.jamming import jamming_level
+from laura_engine.solver.defence.levels import level_above, level_below
+from laura_engine.solver.defence.listeners import DIRECT, RELAYED
+from laura_engine.solver.defence.narrowing import power_per_odds
+from laura_engine.solver.records import Record, Records
+from laura_engine.units import Floats
+
+# What to cut: the source's range, a relay's odds, its place among those that forward, or between two of its levels.
+SOURCE, ODDS, PLACE, LEVEL = 0, 1, 2, 3
+# A cut keeps at least this share of a range on either side.
+EDGE = 0.05
+
+
+@kernel
+def _note(frame: Record, error: float, kind: int, position: int) -> None:
+    if error > frame.cut_error:
+        frame.cut_error, frame.cut_kind, frame.cut_relay = error, kind, position
+
+
+@kernel
+def choose_cut(
+    plan: Record, frame: Record, relays: Records, listeners: Floats, box: Record, spans: Records, source: float
+) -> None:
+    """Note in the frame the relaxation's largest relative error at the vertex, and what to cut for it."""
+    frame.cut_error = 0.0
+    _listener_error(frame, relays, listeners, source)
+    _note(frame, _power_error(plan, frame, relays, box, spans, source), SOURCE, 0)
+    count, gain, weakest, strongest, least, most = 0, frame.sd, -1, -1, math.inf, 0.0
+    for position in range(len(relays)):
+        relay, given = relays[position], relays[position].sr * relays[position].share
+        count, gain = count + (given > 0.0), gain + given
+        if given and not spans[position].on:
+            if given < least:
+                weakest, least = position, given
+            if given > most:
+                strongest, most = position, given
+    if count > frame.size and weakest >= 0:
+        _note(frame, least * (count - frame.size) / gain, PLACE, strongest)
+    if not (plan.power_step or plan.min_power):
+        return
+
+    _note(frame, 1.0 - level_below(plan, source * (1.0 + 1e-9)) / source, SOURCE, 0)
+    jamming = jamming_level(plan, frame, source)
+    for position in range(len(relays)):
+        relay = relays[position]
+        if relay.odds:
+            unit = power_per_odds(relay, source, jamming)
+            odds = level_below(plan, relay.odds * unit * (1.0 + 1e-9)) / unit
+            kind = PLACE if not odds and not spans[position].on else SOURCE if box.low < box.high else LEVEL
+            _note(frame, relay.sr * (relay.share - odds / (1.0 + odds)) / gain, kind, position)
+
+
+@kernel
+def _listener_error(frame: Record, relays: Records, listeners: Floats, source: float) -> None:
+    """How much more the loudest listener really hears than the lines say, and its largest cause."""
+    loudest = frame.secure
+    frame.work -= 2 * frame.num_listeners * len(relays)
+    for row in range(frame.num_listeners):
+        snr, missed, by_margin, culprit, largest = listeners[row, DIRECT], 0.0, 0.0, 0, 0.0
+        for position in range(len(relays)):
+            relay, link = relays[position], listeners[row, RELAYED + position]
+            if relay.odds and link:
+                intercept, slope = line_below(relay, link)
+                odds = relay.odds * link * relay.reach
+                share = true_share = odds / (1.0 + odds)
+                if relay.feared != relay.sr:
+                    odds = relay.odds * link * power_per_odds(relay, source, 0.0) / (source * relay.feared + 1.0)
+                    true_share = odds / (1.0 + odds)
+                error = relay.feared * (share - intercept - slope * relay.share)
+                snr, missed = snr + relay.feared * true_share, missed + error
+                by_margin += relay.feared * (true_share - share)
+                if error > largest:
+                    culprit, largest = position, error
+        if source * snr > loudest:
+            loudest = source * snr
+            error = min(1.0 - frame.secure / loudest, (missed + by_margin) / snr)
+            _note(frame, error, ODDS if largest > by_margin else SOURCE, culprit)
+
+
+@kernel
+def _power_error(plan: Record, frame: Record, relays: Records, box: Record, spans: Records, source: float) -> float:
+    """The share of snr_eq that goes if the relays give up the power that the lines did not count."""
+    jamming = min(jamming_level(plan, frame, source), frame.budget)
+    spent, missed, wanted, gain, loss, over_limits = source + jamming, jamming - box.jamming, 0.0, frame.sd, 0.0, 0.0
+    for position in range(len(relays)):
+        relay = relays[position]
+        if relay.odds:
+            constant, per_source, per_share = power_line(relay, box, spans[position], source)
+            power = relay.odds * power_per_odds(relay, source, jamming)
+            error = power - constant - source * (per_source + per_share * relay.share)
+            slope = relay.sr * relay.share * (1.0 - relay.share)  # what it gives, per relative change of its power
+            wanted, missed, gain, loss = wanted + power, missed + error, gain + relay.sr * relay.share, loss + slope
+            over_limits += slope * max(min(error, power - relay.limit), 0.0) / power
+    over = max(min(missed, spent + wanted - frame.budget), 0.0)
+    by_budget = min(over / frame.budget, over * loss / (wanted * gain)) if over < wanted else over / frame.budget
+    return float(by_budget + over_limits / gain if box.low < box.high else 0.0)
+
+
+@kernel
+def choose_widest(frame: Record, relays: Records, box: Record) -> None:
+    """What to cut when no error shows: the range that moves snr_eq most."""
+    _note(frame, 1.0 - box.low / box.high, SOURCE, 0)
+    for position in range(len(relays)):
+        relay = relays[position]
+        _note(frame, box.high * relay.sr * (relay.high_share - relay.low_share) / box.bound, ODDS, position)
+
+
+@kernel
+def split_source(plan: Record, lower: Record, upper: Record, source: float) -> None:
+    """Give two copies of a box the source powers below and above a cut near the vertex."""
+    low, high = lower.low, lower.high
+    middle = math.sqrt(max(low, 1e-3 * high) * high)
+    lower.high = upper.low = middle if plan.min_power or plan.power_step else math.sqrt(middle * max(source, low))
+    if plan.power_step:
+        lower.high = level_below(plan, middle)
+        upper.low = level_above(plan, max(lower.high * (1.0 + 1e-6), middle))
+
+
+@kernel
+def split_relay(plan: Record, relay: Record, box: Record, kind: int, lower: Record, upper: Record) -> None:
+    """Give two copies of a relay's span the settings below and above a cut."""
+    upper.on = True
+    if kind == PLACE:
+        lower.high = 0.0
+    elif kind == LEVEL:
+        unit = power_per_odds(relay, box.low, box.jamming)
+        lower.high = level_below(plan, relay.odds * unit) / unit
+        upper.low = level_above(plan, relay.odds * unit) / unit
+    else:
+        edge = EDGE * (relay.high_share - relay.low_share)
+        share = min(max(relay.share, relay.low_share + edge), relay.high_share - edge)
+        lower.high = upper.low = min(max(share / (1.0 - share), lower.low), lower.high)

@@ -1,0 +1,104 @@
+"""From a guess to a split that is allowed. Whatever the bounds say, only what passes here becomes a decision."""
+
+import math
+
+from laura_engine.limits import GUARD
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.defence.jamming import jamming_level
+from laura_engine.solver.defence.levels import level_below
+from laura_engine.solver.defence.listeners import DIRECT, RELAYED, highest_secure_source
+from laura_engine.solver.defence.narrowing import power_per_odds, set_reach
+from laura_engine.solver.records import Record, Records
+from laura_engine.solver.splits import relayed_snr
+from laura_engine.units import Floats
+
+
+@kernel
+def offer_checked(plan: Record, frame: Record, relays: Records, listeners: Floats, source: float) -> float:
+    """Offer the relays' trial powers, with the source lowered until every constraint holds. Returns that source."""
+    source = level_below(plan, highest_secure_source(frame, relays, listeners, source, frame.secure))
+    jamming, spent, relayed = jamming_level(plan, frame, source), source, 0.0
+    for relay in relays:
+        x, y = source * relay.sr, relay.power * relay.rd
+        spent += relay.power
+        relayed += min(x, y) if plan.min_bound else relayed_snr(x, y, jamming * relay.echo)
+    snr = source * frame.sd + relayed * (1.0 - GUARD)
+    if snr > frame.snr and (spent + jamming <= frame.budget or plan.power_rule):
+        frame.snr, frame.source, frame.jamming = snr, source, jamming
+        for relay in relays:
+            relay.best_power = relay.power
+    return source
+
+
+@kernel
+def keep_strongest(frame: Record, relays: Records) -> float:
+    """Silence the relays that give least, until no more forward than may. Returns what they gave, per source power."""
+    lost = 0.0
+    while True:
+        count, weakest, least = 0, -1, math.inf
+        for position in range(len(relays)):
+            relay = relays[position]
+            if relay.odds:
+                count += 1
+                if relay.sr * relay.share < least:
+                    weakest, least = position, relay.sr * relay.share
+        frame.work -= len(relays)
+        if count <= frame.size:
+            return lost
+        relays[weakest].odds, lost = 0.0, lost + least
+
+
+@kernel
+def offer_odds(plan: Record, frame: Record, relays: Records, listeners: Floats, guess: float, top: float) -> None:
+    """Offer the relays' odds. At fixed odds every SNR and power is linear in the source's, so its best is known."""
+    keep_strongest(frame, relays)
+    source = level_below(plan, guess * (1.0 + 1e-9)) if plan.power_step else guess
+    source = min(source, top)
+    if not plan.power_step:
+        source = _source_for_odds(plan, frame, relays, listeners, source, source if frame.num_jammed else top)
+    jamming, gain = jamming_level(plan, frame, source), frame.sd
+    for relay in relays:
+        gain += relay.sr * relay.share * (relay.odds > 0.0)
+    if not source * gain > frame.snr or not source + jamming <= frame.budget:
+        return
+    spare = (frame.budget - source - jamming) * (1.0 + 1e-9 if plan.power_step else 1.0) - GUARD * frame.budget
+    wanted = 0.0
+    for relay in relays:
+        relay.power = min(relay.odds * power_per_odds(relay, source, jamming), relay.limit)
+        wanted += relay.power
+    scale = min(max(spare, 0.0) / wanted, 1.0) if wanted else 0.0
+    for relay in relays:
+        power = relay.power * scale
+        relay.power = min(level_below(plan, power * (1.0 + 1e-8)), relay.limit) if plan.power_step else power
+        if relay.power < plan.min_power:
+            near = relay.power > 0.9 * plan.min_power and plan.min_power <= relay.limit and not plan.power_step
+            relay.power = plan.min_power * near
+        wanted += relay.power - power / scale if scale else 0.0
+    if not plan.power_step:
+        source = min(source, frame.budget * (1.0 - GUARD) - jamming - wanted)
+    if source > 0.0:
+        offer_checked(plan, frame, relays, listeners, source)
+
+
+@kernel
+def _source_for_odds(
+    plan: Record, frame: Record, relays: Records, listeners: Floats, guess: float, top: float
+) -> float:
+    jamming = jamming_level(plan, frame, guess)
+    fixed, per_source = jamming, 1.0
+    for relay in relays:
+        fixed += relay.odds * power_per_odds(relay, 0.0, jamming)
+        per_source += relay.odds * relay.sr / relay.rd
+    # Where the relays alone would spend it all, the source keeps its power and theirs is cut.
+    source: float = min(top, max((frame.budget * (1.0 - 2.0 * GUARD) - fixed) / per_source, 0.9 * guess))
+    set_reach(relays, guess)
+    frame.work -= frame.num_listeners * len(relays)
+    for row in range(frame.num_listeners):
+        snr = listeners[row, DIRECT]
+        for position in range(len(relays)):
+            relay = relays[position]
+            if relay.odds:
+                odds = relay.odds * listeners[row, RELAYED + position] * relay.reach
+                snr += relay.feared * odds / (1.0 + odds)
+        source = min(source, frame.secure * (1.0 - GUARD) / snr)
+    return source
