@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions.feedback import probe
-from laura_engine.decisions.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor
-from laura_engine.decisions.plan import make_plan
+from laura_engine.decisions.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor, one_frame
+from laura_engine.decisions.listeners import Eavesdroppers, Taps, read_taps
 from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.decisions.results import Decision, Decisions, name_result
+from laura_engine.decisions.watch import Watch, watch_for
 from laura_engine.errors import InputError
 from laura_engine.solver import kernels
 from laura_engine.solver.records import RESULT, Obstacle, Records
@@ -22,8 +23,10 @@ def decide(
     *,
     mean_sr: ArrayLike | None = None,
     offset_db: float = 0.0,
+    rr: ArrayLike | None = None,
+    eavesdroppers: Eavesdroppers | None = None,
 ) -> Decision:
-    """The fastest mode that the destination can decode and no relay can, with its relays and powers.
+    """The fastest mode that the destination can decode and no listener can, with its relays and powers.
 
     This is the problem of Khodakarami and Lahouti, arXiv:1208.6070, section III, solved to its global optimum.
 
@@ -34,6 +37,9 @@ def decide(
         policy: the scheme, targets and limits.
         mean_sr: the long-term means of `sr`, which the LAURA3 schemes select by.
         offset_db: added to the reliable thresholds for this frame, as an `OuterLoop` sets it.
+        rr: `rr[i][j]` is the SNR from relay i to relay j. Giving it guards against relays that overhear one another.
+            Shape (relays, relays); the diagonal is ignored.
+        eavesdroppers: outsiders to guard against.
 
     >>> from laura_engine import from_db
     >>> sr, rd = from_db([4, 6, 5, 1, 2]), from_db([20, 12, 18, 25, 9])
@@ -41,20 +47,24 @@ def decide(
     >>> decision.tm, decision.cooperating_relays, round(decision.source_power, 4)
     (5, [1, 2], 1.6286)
     """
-    direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
-    if direct.ndim or first.ndim > 1:
-        raise InputError("Give one frame, or use decide_many.", "sd" if direct.ndim else "sr")
-    if second.ndim > 1 or second.size != first.size:
-        raise InputError(f"Give one value for each of the {first.size} relays in sr.", "rd")
-    return decide_links(np.concatenate((direct, first, second), axis=None), policy, mean_sr, offset_db)
+    links = one_frame(sd, sr, rd)
+    taps = read_taps((len(links) // 2,), rr, eavesdroppers, policy.leak_probability)
+    return decide_links(links, policy, mean_sr, offset_db, taps)
 
 
 def decide_many(
-    sd: ArrayLike, sr: ArrayLike, rd: ArrayLike, policy: Policy, *, mean_sr: ArrayLike | None = None
+    sd: ArrayLike,
+    sr: ArrayLike,
+    rd: ArrayLike,
+    policy: Policy,
+    *,
+    mean_sr: ArrayLike | None = None,
+    rr: ArrayLike | None = None,
+    eavesdroppers: Eavesdroppers | None = None,
 ) -> Decisions:
     """`decide` for many frames: `sd` has shape (frames,), and `sr` and `rd` (frames, relays).
 
-    `mean_sr` has shape (relays,) or (frames, relays).
+    `mean_sr` has shape (relays,) or (frames, relays), and `rr` (relays, relays) or (frames, relays, relays).
 
     >>> decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy()).tm.tolist()
     [0, 6]
@@ -66,39 +76,61 @@ def decide_many(
         raise InputError(f"Give shape ({len(direct)}, relays), not {first.shape}.", "sr")
     if second.shape != first.shape:
         raise InputError(f"Give the shape of sr, {first.shape}, not {second.shape}.", "rd")
-    return decide_rows(np.column_stack((direct, first, second)), policy, mean_sr)
+    taps = read_taps(first.shape, rr, eavesdroppers, policy.leak_probability)
+    return decide_rows(np.column_stack((direct, first, second)), policy, mean_sr, taps)
 
 
-def decide_links(links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset_db: float) -> Decision:
+def decide_links(
+    links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset_db: float, taps: Taps | None = None
+) -> Decision:
     """`decide` for one vector of sd, every sr, then every rd."""
+    watch = watch_for(policy, len(links) // 2, taps)
     try:
-        results, powers = solve(links[None], policy, mean_sr, offset_factor(offset_db))
+        results, powers = _solve(links[None], policy, mean_sr, offset_factor(offset_db), watch, taps)
     except InputError as error:
         raise InputError(error.message, *(error.field[1:] if error.field[0] == 0 else error.field)) from None
-    decision = name_result(policy, results.item(0), powers.tolist()[0], offset_db)
+    decision = name_result(policy, watch, results.item(0), powers.tolist()[0], offset_db)
     if not decision.tm and results["outage"][0] == Obstacle.UNKNOWN_RD:
         raise _unmeasured(links, policy, mean_sr)
     return decision
 
 
-def decide_rows(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> Decisions:
+def decide_rows(links: Floats, policy: Policy, mean_sr: ArrayLike | None, taps: Taps | None = None) -> Decisions:
     """`decide_many` for rows of sd, every sr, then every rd. An error's field starts with its frame."""
-    results, powers = solve(links, policy, mean_sr)
+    watch = watch_for(policy, links.shape[1] // 2, taps)
+    results, powers = _solve(links, policy, mean_sr, 1.0, watch, taps)
     for frame in np.flatnonzero(results["outage"] == Obstacle.UNKNOWN_RD.value)[:1].tolist():
         means = mean_sr_rows(policy, mean_sr, *powers.shape)
         own_means = None if mean_sr is None else means[frame % len(means)]
         raise _unmeasured(links[frame], policy, own_means).inside(frame)
-    return Decisions(policy, results, powers)
+    return Decisions(policy, results, powers, watch)
 
 
-def solve(links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float = 1.0) -> tuple[Records, Floats]:
+def solve(links: Floats, policy: Policy, mean_sr: ArrayLike | None, taps: Taps | None = None) -> tuple[Records, Floats]:
     """Run the solver on rows of links. Returns the `RESULT` records and the relays' powers."""
+    return _solve(links, policy, mean_sr, 1.0, watch_for(policy, links.shape[1] // 2, taps), taps)
+
+
+def run_solver(
+    watch: Watch, links: Floats, mean_sr: Floats, offset: float, why: bool, taps: Floats | None
+) -> tuple[Records, Floats, int]:
+    """The records and powers, and the flat position of the first link that is out of range, or -1."""
+    n = links.shape[1] // 2
+    results, powers = np.zeros(len(links), RESULT), np.zeros((len(links), n))
+    arguments = watch.plans, np.ascontiguousarray(links), mean_sr, offset, why, results, powers
+    if watch.plain:
+        return results, powers, kernels().decide_frames(*arguments)
+    taps = np.zeros((1, n, 1 + n)) if taps is None else taps
+    return results, powers, kernels().defend_frames(*arguments, taps, watch.coalitions)
+
+
+def _solve(
+    links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float, watch: Watch, taps: Taps | None
+) -> tuple[Records, Floats]:
     num_frames, num_relays = len(links), links.shape[1] // 2
-    plan = make_plan(policy, num_relays)
     check_link_margins(policy.margin_db)
     means = mean_sr_rows(policy, mean_sr, num_frames, num_relays)
-    results, powers = np.zeros(num_frames, RESULT), np.zeros((num_frames, num_relays))
-    fault = kernels().decide_frames(plan, np.ascontiguousarray(links), means, offset, True, results, powers)
+    results, powers, fault = run_solver(watch, links, means, offset, True, taps and taps.snrs)
     if fault >= 0:
         frame, column = divmod(fault, links.shape[1])
         hop, relay = divmod(column - 1, num_relays or 1)

@@ -10,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.hearing import Channel, Sending, listener_snrs
 from laura_engine.decisions.inputs import as_snrs, mean_sr_rows, offset_factor
-from laura_engine.decisions.plan import make_plan, margin_factor
+from laura_engine.decisions.listeners import Eavesdroppers, read_taps
+from laura_engine.decisions.plan import margin_factor
 from laura_engine.decisions.policy import Policy
 from laura_engine.decisions.results import Decision, name_result
+from laura_engine.decisions.watch import Watch, watch_for
 from laura_engine.errors import InputError
-from laura_engine.limits import MAX_SOUNDED_SUBSETS
+from laura_engine.limits import GUARD, MAX_SOUNDED_SUBSETS
 from laura_engine.schemes import SCHEMES, PowerRule, Selection
 from laura_engine.solver import kernels
 from laura_engine.solver.records import Obstacle, Record
@@ -28,7 +31,7 @@ class Probe(NamedTuple):
     Attributes:
         measure_relays: the relays whose `rd` the scheme needs.
         subsets: the sets of relays to sound, each relay at power 1. None if the scheme adapts the relays'
-            powers, or has too many subsets to sound.
+            powers, has too many subsets to sound, or would need another source power for each.
         source_powers: for each mode, the power to sound it at, or None if no power is secure. None as a
             whole if the scheme adapts the relays' powers, or `sr` was not given.
     """
@@ -38,39 +41,91 @@ class Probe(NamedTuple):
     source_powers: list[float | None] | None
 
 
-def probe(sr: ArrayLike | None, policy: Policy, *, mean_sr: ArrayLike | None = None) -> Probe:
+def probe(
+    sr: ArrayLike | None,
+    policy: Policy,
+    *,
+    mean_sr: ArrayLike | None = None,
+    rr: ArrayLike | None = None,
+    eavesdroppers: Eavesdroppers | None = None,
+) -> Probe:
     """Which links to measure, from the linear SNRs between the source and the relays.
+
+    `rr` and `eavesdroppers` are as for `decide`, and lower the powers to sound at.
 
     >>> probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2", num_cooperating=2)).measure_relays
     [1, 2]
     """
     if sr is not None:
-        return _probe(as_snrs(sr, "sr"), policy, mean_sr)[0]
+        return _probe(as_snrs(sr, "sr"), policy, mean_sr, rr, eavesdroppers)[0]
     if mean_sr is None or SCHEMES[policy.scheme].selection == Selection.HIGHEST_SR:
         raise InputError("Add sr, one value a relay. Only LAURA1 and LAURA3 schemes make do with mean_sr.", "sr")
-    return _probe(as_snrs(mean_sr, "mean_sr"), policy, mean_sr)[0]._replace(source_powers=None)
+    return _probe(as_snrs(mean_sr, "mean_sr"), policy, mean_sr, rr, eavesdroppers)[0]._replace(source_powers=None)
 
 
-def _probe(sr: Floats, policy: Policy, mean_sr: ArrayLike | None) -> tuple[Probe, float]:
-    """The probe, and the highest sr that an untrusted relay may have."""
+def _probe(
+    sr: Floats, policy: Policy, mean_sr: ArrayLike | None, rr: ArrayLike | None, eavesdroppers: Eavesdroppers | None
+) -> tuple[Probe, Watch, "_Listening | None"]:
+    """The probe, its watch, and who hears the soundings, if there are any."""
     if sr.ndim != 1:
         raise InputError("Give one value a relay.", "sr")
-    plans = make_plan(policy, len(sr)).copy()
+    taps = read_taps(sr.shape, rr, eavesdroppers, policy.leak_probability)
+    watch = watch_for(policy, len(sr), taps)
+    plans = watch.plans.copy()
     adaptive = plans["power_rule"][0] == PowerRule.ADAPTIVE
     if adaptive:  # The selection rule alone matters here; the adaptive rule would also drop dead links.
         plans["power_rule"] = PowerRule.CONSTANT_RELAYS
     links = np.concatenate(([0.0], sr, np.ones_like(sr)))
     selected, sources = np.zeros(len(sr), bool), np.zeros(len(policy.modes))
     means = mean_sr_rows(policy, mean_sr, 1, len(sr))[0]
-    exposure = kernels().plan_soundings(plans, links, means, selected, sources)
+    kernels().plan_soundings(plans, links, means, selected, sources)
 
     size = int(plans["num_cooperating"][0])
     relays = np.flatnonzero(selected).tolist() if size else []
-    if adaptive:
-        return Probe(relays, None, None), exposure
-    few = math.comb(len(relays), size) <= MAX_SOUNDED_SUBSETS
-    subsets = [list(subset) for subset in combinations(relays, size)] if few else None
-    return Probe(relays, subsets, [source or None for source in sources.tolist()]), exposure
+    if policy.jamming:  # A relay is jammed through its rd, whether it forwards or not.
+        relays = sorted({*relays, *(relay for listener in watch.listeners for relay in listener.relays)})
+    num_subsets = math.comb(len(relays), size)
+    if adaptive or (taps and num_subsets > 1):
+        return Probe(relays, None, None), watch, None
+    subsets = [list(subset) for subset in combinations(relays, size)] if num_subsets <= MAX_SOUNDED_SUBSETS else None
+    listening = _Listening(policy, watch, Channel.of(links[None], taps and taps.snrs), 1.0 * selected * (size > 0))
+    if not watch.plain:
+        sources = listening.secure_sources(sources)
+    return Probe(relays, subsets, [source or None for source in sources.tolist()]), watch, listening
+
+
+class _Listening(NamedTuple):
+    """The listeners of soundings, in which the relays have these powers."""
+
+    policy: Policy
+    watch: Watch
+    channel: Channel
+    powers: Floats
+
+    def heard(self, sources: Floats) -> Floats:
+        """Shape (sources, listeners)."""
+        sending = Sending(sources, self.powers[None], np.zeros(1))
+        return listener_snrs(self.channel, sending, list(self.watch.listeners), self.policy.margin_db)
+
+    def secure_sources(self, tops: Floats) -> Floats:
+        """For each mode, the highest power up to its top that is secure and that the source can be set to, or 0."""
+        plan = self.watch.plans[0]
+        limits = plan["secure"][: len(tops)] * (1 - GUARD / 2)
+
+        def secure(sources: Floats) -> Floats:
+            return np.asarray(self.heard(sources).max(axis=1, initial=0.0) <= limits)
+
+        if plan["power_rule"] == PowerRule.CONSTANT:
+            return tops * secure(tops)
+        low, high = tops * 1e-30, tops
+        for _ in range(50):  # Bisection in the logarithm, to a relative 1e-13.
+            middle = np.sqrt(low * high)
+            low, high = np.where(secure(middle), (middle, high), (low, middle))
+        sources = np.where(secure(tops), tops, low)
+        if step := plan["power_step"]:
+            levels = np.exp(np.floor(np.log(np.fmax(sources, 1e-300)) / step + 1e-10) * step)
+            sources = np.minimum(levels, sources)
+        return np.asarray(sources * secure(sources) * (sources >= plan["min_power"] * (1 - 1e-13)))
 
 
 def decide_from_soundings(
@@ -80,6 +135,8 @@ def decide_from_soundings(
     *,
     mean_sr: ArrayLike | None = None,
     offset_db: float = 0.0,
+    rr: ArrayLike | None = None,
+    eavesdroppers: Eavesdroppers | None = None,
 ) -> Decision:
     """`decide` from the SNRs that the destination measured in the soundings that `probe` asked for.
 
@@ -91,7 +148,13 @@ def decide_from_soundings(
     """
     _check_soundable(policy)
     first_hops = as_snrs(sr, "sr")
-    (_, subsets, sources), exposure = _probe(first_hops, policy, mean_sr)
+    (_, subsets, sources), watch, listening = _probe(first_hops, policy, mean_sr, rr, eavesdroppers)
+    if listening is None:
+        raise InputError(
+            "With listeners in the second slot, each subset would need sounding at a source power of its own. "
+            "Give sd and rd, or use a LAURA2 or LAURA3 scheme.",
+            "equivalent",
+        )
     if subsets is None or sources is None:
         raise InputError(
             f"{policy.scheme} has more than {MAX_SOUNDED_SUBSETS} subsets to sound here. "
@@ -100,7 +163,7 @@ def decide_from_soundings(
         )
     table = _sounding_table(equivalent, policy, len(subsets)) / margin_factor(policy.margin_db.equivalent)
     snrs = np.fmax.reduce(table).tolist()
-    plan = make_plan(policy, len(first_hops))[0]
+    plan = watch.plans[0]
     goals = (plan["reliable"][: len(snrs)] * offset_factor(offset_db)).tolist()
     obstacles = [_obstacle(plan, *sounding) for sounding in zip(sources, snrs, goals, strict=True)]
 
@@ -112,8 +175,10 @@ def decide_from_soundings(
         source, snr = sources[tm - 1], snrs[tm - 1]
     up = above[tm] - 1
     following = (obstacles[up], snrs[up] if sources[up] else 0.0) if above[tm] else (Obstacle.NONE, 0.0)
-    result = (tm, source, snr, exposure, 1.0, min(obstacles[tm - 1] for tm in steps), *following)
-    return name_result(policy, result, powers.tolist(), offset_db)
+    [heard] = listening.heard(np.array([source or 0.0]))
+    loudest, closest = (float(heard.max()), int(heard.argmax())) if heard.size else (0.0, 0)
+    result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in steps), *following, 0.0, closest)
+    return name_result(policy, watch, result, powers.tolist(), offset_db)
 
 
 def _obstacle(plan: Record, source: float | None, snr: float, goal: float) -> Obstacle:

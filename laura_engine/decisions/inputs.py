@@ -20,6 +20,16 @@ def as_floats(values: ArrayLike, field: str) -> Floats:
         raise InputError("Give numbers, in rows of equal length.", field) from None
 
 
+def one_frame(sd: float, sr: ArrayLike, rd: ArrayLike) -> Floats:
+    """One vector of sd, every sr, then every rd. Only the shapes are checked."""
+    direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
+    if direct.ndim or first.ndim > 1:
+        raise InputError("Give one frame, or use decide_many.", "sd" if direct.ndim else "sr")
+    if second.ndim > 1 or second.size != first.size:
+        raise InputError(f"Give one value for each of the {first.size} relays in sr.", "rd")
+    return np.concatenate((direct, first, second), axis=None)
+
+
 def bad_snr(value: float, *field: str | int) -> InputError:
     """The error for an SNR that is out of range."""
     return InputError(f"Give a linear SNR from 0 to {SNR_LINEAR[1]:g}, not {value:g}.", *field)

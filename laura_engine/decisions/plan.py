@@ -45,12 +45,18 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plan["total_power"] = policy.total_power or num_relays + 1
     plan["max_source"] = policy.max_source_power or math.inf
     plan["max_relay"][:num_relays] = _relay_limits(policy, num_relays)
+    plan["jamming"], plan["max_jamming"] = policy.jamming, policy.max_destination_power or math.inf
+    plan["min_power"], plan["power_step"] = policy.min_power or 0.0, (policy.power_step_db or 0.0) * math.log(10) / 10
     for link in ("sd", "sr", "rd"):
         plan[f"discount_{link}"] = 1 / margin_factor(getattr(policy.margin_db, link))
-    plan["suspicion"][:num_relays] = margin_factor(policy.margin_db.sr)
+    margins = policy.margin_db
+    plan["excess_sr"] = plan["suspicion"][:num_relays] = margin_factor(margins.sr)
+    plan["excess_listeners"] = margin_factor(margins.sr if margins.listeners is None else margins.listeners)
     plan["suspicion"][list(policy.trusted_relays)] = 0.0
     plan["secure"][:num_modes] = policy.thresholds.secure if policy.enforce_security else math.inf
     plan["reliable"][:num_modes] = from_db(policy.reliability_offset_db) * np.array(policy.thresholds.reliable)
+    if plan["min_power"] > min(plan["max_source"], plan["total_power"]):
+        raise InputError("The source could never send. Give at most its limit and the total power.", "min_power")
     if scheme.power_rule != PowerRule.ADAPTIVE:
         _check_constant_powers(scheme.name, plan)
     return plans
@@ -75,6 +81,10 @@ def _check_constant_powers(name: str, plan: np.void) -> None:
             f"{name} gives power 1 to each of {size} cooperating relays, and the source needs its share. "
             f"Give a total of {needed}, or lower num_cooperating.",
             "total_power",
+        )
+    if (size or constant_source) and plan["min_power"] > 1:
+        raise InputError(
+            f"{name} sends at the nominal power. Give at most that, or use an adaptive scheme.", "min_power"
         )
     remedy = "Give a limit of at least 1, or use a scheme that adapts that power."
     if constant_source and plan["max_source"] < 1:

@@ -11,23 +11,33 @@ from laura_engine.modes.standard import named_table, table_name
 from laura_engine.modes.table import BUILT_IN_MODES, Ladder, Mode, make_ladder
 from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
 from laura_engine.modes.thresholds import Assessment, Thresholds, assess
-from laura_engine.schemes import find_scheme
+from laura_engine.schemes import PowerRule, find_scheme
 
 Objective = Literal["max_snr", "min_power"]
+_OPTIONAL = {
+    **dict.fromkeys(("total_power", "max_source_power", "max_destination_power", "min_power"), limits.POWER),
+    "power_step_db": limits.POWER_STEP_DB,
+    "leak_probability": limits.LEAK_PROBABILITY,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Margins:
-    """How far, in dB, each true SNR may lie from its measurement without breaking a constraint."""
+    """How far, in dB, each true SNR may lie from its measurement without breaking a constraint.
+
+    `listeners` is for the links between relays and to eavesdroppers. By default it is the margin of `sr`.
+    """
 
     sd: float = 0.0
     sr: float = 0.0
     rd: float = 0.0
     equivalent: float = 0.0
+    listeners: float | None = None
 
     def __post_init__(self) -> None:
         for link in fields(self):
-            require_number(getattr(self, link.name), limits.MARGIN_DB, "margin_db", link.name)
+            if (margin := getattr(self, link.name)) is not None or link.name != "listeners":
+                require_number(margin, limits.MARGIN_DB, "margin_db", link.name)
 
 
 def check_link_margins(margins: Margins) -> None:
@@ -56,6 +66,12 @@ class Policy:
         max_source_power: the source amplifier's limit.
         max_relay_power: one limit for every relay, or one a relay.
         trusted_relays: relays that may decode, and so do not bound the source's power.
+        colluding: any this many untrusted relays and eavesdroppers may pool what they hear.
+        leak_probability: the chance allowed for an eavesdropper that is known by its means to hear more than feared.
+        jamming: lets the destination jam the relays while the source sends.
+        max_destination_power: the limit of its amplifier.
+        min_power: a radio that sends at all sends at this or more.
+        power_step_db: every power is the nominal one plus a whole number of these steps.
         objective: within the fastest mode, the highest SNR or the least total power.
         margin_db: the measurement error to withstand.
         reliability_offset_db: added to every reliable threshold, and to no secure one.
@@ -81,6 +97,12 @@ class Policy:
     max_source_power: float | None = None
     max_relay_power: float | Sequence[float] | None = None
     trusted_relays: Sequence[int] = ()
+    colluding: int = 1
+    leak_probability: float | None = None
+    jamming: bool = False
+    max_destination_power: float | None = None
+    min_power: float | None = None
+    power_step_db: float | None = None
     objective: Objective = "max_snr"
     margin_db: Margins = field(default_factory=Margins)
     reliability_offset_db: float = 0.0
@@ -98,9 +120,11 @@ class Policy:
         self._read_table()
         if self.num_cooperating is not None:
             require_count(self.num_cooperating, (0, limits.MAX_RELAYS), "num_cooperating")
-        for name in ("total_power", "max_source_power"):
+        for name, bounds in _OPTIONAL.items():
             if getattr(self, name) is not None:
-                require_number(getattr(self, name), limits.POWER, name)
+                require_number(getattr(self, name), bounds, name)
+        require_count(self.colluding, limits.COLLUDING, "colluding")
+        self._check_jamming()
         if isinstance(self.max_relay_power, Real | float | int):
             require_number(self.max_relay_power, limits.RELAY_POWER, "max_relay_power")
         elif self.max_relay_power is not None:
@@ -112,6 +136,16 @@ class Policy:
         require_choice(self.objective, get_args(Objective), "objective")
         require_number(self.reliability_offset_db, limits.OFFSET_DB, "reliability_offset_db")
         require_count(self.max_search_steps, (1, limits.MAX_SEARCH_STEPS), "max_search_steps")
+
+    def _check_jamming(self) -> None:
+        if self.jamming and find_scheme(self.scheme).power_rule != PowerRule.ADAPTIVE:
+            raise InputError(
+                f"The jammer's power is traded against the relays', and {self.scheme} holds those constant. "
+                "Use LAURA1, LAURA2 or LAURA3.",
+                "jamming",
+            )
+        if self.max_destination_power and not self.jamming:
+            raise InputError("The destination sends only to jam. Set jamming, or remove this.", "max_destination_power")
 
     def _read_table(self) -> None:
         modes = named_table(table_name(self.modes)) if isinstance(self.modes, str) else tuple(self.modes)

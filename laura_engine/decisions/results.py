@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from laura_engine.decisions.policy import Policy
+from laura_engine.decisions.watch import Listener, Threat, Watch, watch_for
 from laura_engine.modes.table import Mode
 from laura_engine.modes.thresholds import Basis
 from laura_engine.solver.records import Obstacle, Records
@@ -45,12 +46,16 @@ class Decision:
         relay_powers: one a relay, 0 for those that stay silent.
         equivalent_snr_db: the SNR at the destination after combining.
         reliability_margin_db: how far that lies above the mode's reliable threshold, without any offset.
-        security_margin_db: how far the best-placed untrusted relay lies below the secure threshold.
+        security_margin_db: how far the closest listener lies below the secure threshold.
         ber_destination: predicted, where the mode can tell.
-        ber_relay: predicted at the best-placed untrusted relay, where the mode can tell.
+        ber_relay: predicted at the closest listener, where the mode can tell.
         next_mode: None at the top mode.
         security_basis: what the secure threshold rests on: a `fit`, a `curve`, given `thresholds` or the `bound`
             that holds against any decoder. None in outage, and with security off.
+        secure_against: the threats that were checked. `first_slot` alone is the paper's: each relay by itself, on what
+            it hears from the source.
+        closest_listener, listener_snr_db: who hears most, and how much. None if nobody hears anything.
+        destination_power: what the destination jams with.
         optimality_gap_db: 0 unless the search ran out of steps; then the most SNR that it may have missed.
     """
 
@@ -67,6 +72,10 @@ class Decision:
     ber_destination: float | None = None
     ber_relay: float | None = None
     security_basis: Basis | None = None
+    secure_against: tuple[Threat, ...] = ()
+    closest_listener: Listener | None = None
+    listener_snr_db: float | None = None
+    destination_power: float = 0.0
 
     @property
     def outage(self) -> bool:
@@ -90,13 +99,13 @@ class Decision:
 
     @property
     def total_power(self) -> float:
-        """The power of the source and all relays."""
-        return sum(self.relay_powers, self.source_power)
+        """The power of the source, all relays and any jamming."""
+        return sum(self.relay_powers, self.source_power) + self.destination_power
 
 
-def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offset_db: float) -> Decision:
+def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: list[float], offset_db: float) -> Decision:
     """Turn the fields of a `RESULT` record into a decision."""
-    tm, source, snr, exposure, gap, outage, next_obstacle, next_snr = result
+    tm, source, snr, overheard, gap, outage, next_obstacle, next_snr, jamming, closest = result
     secure, reliable = policy.thresholds
     next_mode = None
     if next_obstacle:
@@ -107,9 +116,9 @@ def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offs
         next_mode = NextMode(following, _REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
     if not tm:
-        return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db)
+        return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=watch.threats)
 
-    mode, overheard = policy._table[tm - 1], source * exposure
+    mode = policy._table[tm - 1]
     return Decision(
         *(tm, mode, None, source, powers, next_mode, gap_db),
         to_db(snr),
@@ -118,14 +127,19 @@ def name_result(policy: Policy, result: Sequence[Any], powers: list[float], offs
         mode.performance.highest_ber(snr),
         mode.performance.lowest_ber(overheard) if overheard else None,
         policy._assessments[tm - 1].basis if policy.enforce_security else None,
+        watch.threats,
+        watch.listeners[closest] if overheard else None,
+        to_db(overheard),
+        jamming,
     )
 
 
 class Decisions:
     """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`."""
 
-    def __init__(self, policy: Policy, results: Records, powers: Floats) -> None:
+    def __init__(self, policy: Policy, results: Records, powers: Floats, watch: Watch | None = None) -> None:
         self._policy, self._results, self._powers = policy, results, powers
+        self._watch = watch or watch_for(policy, powers.shape[1], None)
 
     @property
     def tm(self) -> NDArray[np.int64]:
@@ -148,6 +162,11 @@ class Decisions:
         return self._powers
 
     @property
+    def destination_power(self) -> Floats:
+        """What the destination jams with. Shape (frames,)."""
+        return self._results["jamming"]
+
+    @property
     def equivalent_snr(self) -> Floats:
         """Linear, and 0 in outage. Shape (frames,)."""
         return self._results["snr"]
@@ -162,8 +181,8 @@ class Decisions:
 
     def __getitem__(self, frame: int) -> Decision:
         result, powers = self._results[frame].item(), self._powers[frame].tolist()
-        return name_result(self._policy, result, powers, 0.0)
+        return name_result(self._policy, self._watch, result, powers, 0.0)
 
     def __iter__(self) -> Iterator[Decision]:
         for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
-            yield name_result(self._policy, result, powers, 0.0)
+            yield name_result(self._policy, self._watch, result, powers, 0.0)

@@ -3,13 +3,18 @@
 import math
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from laura_engine.limits import SNR_LINEAR
-from laura_engine.solver.adaptation import explain, fastest_mode, saturated, set_powers, source_limit
-from laura_engine.solver.compiler import entry
+from laura_engine.solver.adaptation import explain, fastest_mode, saturated, set_powers
+from laura_engine.solver.compiler import entry, kernel
+from laura_engine.solver.defence.jamming import find_closest_relay
+from laura_engine.solver.defence.listeners import find_closest, load_listeners
+from laura_engine.solver.defence.workspace import Workspace, new_workspace
 from laura_engine.solver.loading import load_frame
-from laura_engine.solver.records import FRAME, NODE, RELAY, Obstacle, Records
+from laura_engine.solver.paper import source_limit
+from laura_engine.solver.records import FRAME, NODE, RELAY, Obstacle, Record, Records
 from laura_engine.solver.search import MAX_OPEN_NODES
 from laura_engine.units import Floats
 
@@ -23,25 +28,74 @@ def decide_frames(
     `mean_sr` has one row, or one a frame. `offset` multiplies the reliable thresholds.
     Returns the flat position of the first link that is out of range, or -1.
     """
-    plan, frames = plans[0], np.empty(1, FRAME)
-    pool, nodes = np.zeros(plan.num_relays, RELAY), np.empty(MAX_OPEN_NODES, NODE)
+    frames, pool, nodes = new_frame(plans[0])
+    return _decide(plans[0], frames[0], pool, nodes, None, links, mean_sr, offset, why, results, powers)
+
+
+@entry
+def defend_frames(
+    plans: Records,
+    links: Floats,
+    mean_sr: Floats,
+    offset: float,
+    why: bool,
+    results: Records,
+    powers: Floats,
+    taps: Floats,
+    coalitions: NDArray[np.int64],
+) -> int:
+    """`decide_frames` with listeners, jamming or power levels. `Workspace` describes the further arguments."""
+    plan, (frames, pool, nodes) = plans[0], new_frame(plans[0])
+    work = new_workspace(taps, coalitions, bool(not plan.jamming or plan.power_step or plan.min_power))
+    return _decide(plan, frames[0], pool, nodes, work, links, mean_sr, offset, why, results, powers)
+
+
+@njit  # type: ignore[untyped-decorator]
+def new_frame(plan: Record) -> tuple[Records, Records, Records]:
+    """Room for a frame, its relays and its search."""
+    return np.zeros(1, FRAME), np.zeros(plan.num_relays, RELAY), np.empty(MAX_OPEN_NODES, NODE)
+
+
+@kernel
+def _decide(
+    plan: Record,
+    frame: Record,
+    pool: Records,
+    nodes: Records,
+    work: Workspace | None,
+    links: Floats,
+    mean_sr: Floats,
+    offset: float,
+    why: bool,
+    results: Records,
+    powers: Floats,
+) -> int:
     for row in range(len(links)):
         for column, snr in enumerate(links[row]):
             if not SNR_LINEAR[0] <= snr <= SNR_LINEAR[1] and not (column > plan.num_relays and math.isnan(snr)):
                 return int(row * links.shape[1] + column)
-        frame, result = frames[0], results[row]
-        count = load_frame(plan, frame, pool, links[row], mean_sr[row % len(mean_sr)])
+        result, count = results[row], load_frame(plan, frame, pool, links[row], mean_sr[row % len(mean_sr)])
         if count < 0:
             result.outage, result.gap = Obstacle.UNKNOWN_RD.value, 1.0
             continue
         relays = pool[:count]
-        result.tm = fastest_mode(plan, frame, relays, nodes, offset)
+        if work is not None:
+            for column, snr in enumerate(links[row]):
+                work.links[column] = snr
+            load_listeners(
+                plan, frame, relays, work.links, work.taps[row % len(work.taps)], work.coalitions, work.listeners
+            )
+        result.tm = fastest_mode(plan, frame, relays, nodes, work, offset)
         settled = frame.gap == 1.0
         if result.tm:
-            set_powers(plan, frame, relays, nodes, offset, result, powers[row])
-        result.exposure, result.gap = frame.exposure, frame.gap
+            set_powers(plan, frame, relays, nodes, work, offset, result, powers[row])
+            find_closest_relay(plan, links[row], result)
+            if work is not None:  # noqa: SIM102  Numba drops a branch only on a plain test for None.
+                if not result.jamming:
+                    find_closest(frame, relays, work.listeners, result, powers[row])
+        result.gap = frame.gap
         if why:
-            explain(plan, frame, relays, nodes, offset, settled, result)
+            explain(plan, frame, relays, nodes, work, offset, settled, result)
     return -1
 
 
@@ -55,8 +109,8 @@ def count_modes(
     `scaled` marks a point that is the one before it with all SNRs scaled up. There no frame's mode can fall,
     so a frame whose mode cannot rise either keeps it, unsolved.
     """
-    frames, links, final = np.empty(1, FRAME), np.empty(fades.shape[1]), np.empty(len(fades), np.int64)
-    pool, nodes = np.zeros(plans[0].num_relays, RELAY), np.empty(MAX_OPEN_NODES, NODE)
+    links, final = np.empty(fades.shape[1]), np.empty(len(fades), np.int64)
+    frames, pool, nodes = new_frame(plans[0])
     for point in range(len(plans)):
         plan, frame, mean_sr = plans[point], frames[0], means[point, 1:]
         for row in range(len(fades)):
@@ -65,7 +119,7 @@ def count_modes(
                 for column in range(len(links)):
                     links[column] = means[point, column] * fades[row, column]
                 count = load_frame(plan, frame, pool, links, mean_sr)
-                tm = fastest_mode(plan, frame, pool[:count], nodes, 1.0)
+                tm = fastest_mode(plan, frame, pool[:count], nodes, None, 1.0)
                 final[row] = tm if saturated(plan, frame, tm) else -1
                 unfinished[point] += frame.gap > 1.0
             counts[point, tm] += 1
@@ -74,13 +128,11 @@ def count_modes(
 @entry
 def plan_soundings(
     plans: Records, links: Floats, mean_sr: Floats, selected: NDArray[np.bool_], sources: Floats
-) -> float:
-    """Mark the relays that the scheme may use and fill in each mode's source power. Returns the exposure."""
-    plan, frames = plans[0], np.empty(1, FRAME)
-    pool = np.zeros(plan.num_relays, RELAY)
+) -> None:
+    """Mark the relays that the scheme may use and fill in each mode's source power."""
+    plan, (frames, pool, _) = plans[0], new_frame(plans[0])
     for position in range(load_frame(plan, frames[0], pool, links, mean_sr)):
         selected[pool[position].index] = True
     for step in range(plan.num_steps):
         mode = plan.ladder[step] - 1
         sources[mode] = source_limit(plan, frames[0], plan.secure[mode])
-    return float(frames[0].exposure)

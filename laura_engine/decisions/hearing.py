@@ -1,0 +1,100 @@
+"""What every receiver gets from given powers: the model's formulas as they stand, apart from the solver.
+
+Arrays have a row a frame.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from laura_engine.decisions.policy import Margins, Policy
+from laura_engine.decisions.watch import Listener
+from laura_engine.units import Floats, from_db
+
+
+class Sending(NamedTuple):
+    """Transmit powers: of the source (frames,), the relays (frames, relays) and the jamming destination (frames,)."""
+
+    source: Floats
+    relays: Floats
+    destination: Floats
+
+
+class Channel(NamedTuple):
+    """Linear SNRs: `sd` (frames,), `sr` and `rd` (frames, relays), and `taps` as in `Taps.snrs`, or None."""
+
+    sd: Floats
+    sr: Floats
+    rd: Floats
+    taps: Floats | None
+
+    @classmethod
+    def of(cls, links: Floats, taps: Floats | None) -> "Channel":
+        """From rows of sd, every sr, then every rd. An rd that was not measured carries nothing."""
+        n = links.shape[1] // 2
+        return cls(links[:, 0], links[:, 1 : 1 + n], np.fmax(links[:, 1 + n :], 0.0), taps)
+
+
+_EXACT = Margins()
+
+
+def _relayed(x: Floats, y: Floats, jamming: Floats | float = 0.0) -> Floats:
+    return np.asarray(np.einsum("...i,...i->...", x, y / (x + y + 1 + jamming)))
+
+
+def destination_snr(channel: Channel, sending: Sending, margins: Margins = _EXACT) -> Floats:
+    """The least snr_eq within the margins. Shape (frames,). A destination that jams misses the direct link."""
+    sd, sr, rd = from_db([margins.sd, margins.sr, margins.rd])
+    x, y = sending.source[:, None] * channel.sr / sr, sending.relays * channel.rd / rd
+    direct = sending.source * channel.sd / sd * (sending.destination == 0)
+    return np.asarray(direct + _relayed(x, y, sending.destination[:, None] * channel.rd * rd))
+
+
+def coalitions(policy: Policy, num_relays: int, num_eavesdroppers: int) -> list[Listener]:
+    """Every largest set of untrusted relays and eavesdroppers that may collude."""
+    members = [(0, relay) for relay in range(num_relays) if relay not in policy.trusted_relays]
+    members += [(1, outsider) for outsider in range(num_eavesdroppers)]
+    return [
+        Listener(*(tuple(position for kind, position in group if kind == wanted) for wanted in (0, 1)))
+        for group in combinations(members, min(policy.colluding, len(members)) or 1)
+    ]
+
+
+def listener_snrs(channel: Channel, sending: Sending, listeners: list[Listener], margins: Margins = _EXACT) -> Floats:
+    """The most that each listener hears within the margins, over both slots. Shape (frames, listeners)."""
+    n, taps = channel.sr.shape[1], channel.taps
+    sr, rd, others = from_db([margins.sr, margins.rd, margins.sr if margins.listeners is None else margins.listeners])
+    members = np.zeros((len(listeners), n if taps is None else taps.shape[1]))
+    for row, (relays, eavesdroppers) in zip(members, listeners, strict=True):
+        row[[*relays, *(n + outsider for outsider in eavesdroppers)]] = 1.0
+    x = sending.source[:, None] * channel.sr * sr
+    heard: Floats = x / (sending.destination[:, None] * channel.rd / rd + 1) @ members[:, :n].T
+    if taps is None:
+        return heard
+    pooled = members @ taps * others
+    y = sending.relays[:, None] * pooled[..., 1:] * (1 - members[:, :n])  # A member's own copy adds nothing.
+    return np.asarray(heard + sending.source[:, None] * pooled[..., 0] + _relayed(x[:, None], y))
+
+
+def secrecy_rate(destination: Floats, listener: Floats) -> Floats:
+    """In bit/s/Hz: how far the destination's capacity exceeds the listener's, over two slots."""
+    return np.asarray(np.maximum(np.log2((1 + destination) / (1 + listener)), 0.0) / 2)
+
+
+def power_faults(policy: Policy, sending: Sending) -> dict[str, np.ndarray]:
+    """For each setting that limits power, the frames that break it by more than rounding."""
+    n, slack = sending.relays.shape[1], 1 + 1e-12
+    everyone = np.column_stack((sending.source, sending.relays, sending.destination))
+    relay_limits = np.inf if policy.max_relay_power is None else np.asarray(policy.max_relay_power)
+    size = n if policy.num_cooperating is None else policy.num_cooperating
+    steps = 10 * np.log10(np.where(everyone > 0, everyone, 1.0)) / (policy.power_step_db or np.inf)
+    return {
+        "total_power": everyone.sum(axis=1) > (policy.total_power or n + 1) * slack,
+        "max_source_power": sending.source > (policy.max_source_power or np.inf) * slack,
+        "max_relay_power": (sending.relays > relay_limits * slack).any(axis=1),
+        "max_destination_power": sending.destination > (policy.max_destination_power or np.inf) * slack,
+        "num_cooperating": np.count_nonzero(sending.relays, axis=1) > size,
+        "min_power": ((everyone > 0) & (everyone * slack < (policy.min_power or 0.0))).any(axis=1),
+        "power_step_db": (np.abs(steps - steps.round()) > 1e-6).any(axis=1),
+    }

@@ -1,0 +1,85 @@
+"""What a policy guards against in frames of one shape."""
+
+import math
+from functools import lru_cache
+from itertools import combinations
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from laura_engine.decisions.listeners import Taps
+from laura_engine.decisions.plan import make_plan
+from laura_engine.decisions.policy import Policy
+from laura_engine.errors import InputError
+from laura_engine.limits import MAX_COALITIONS
+from laura_engine.solver.records import Records
+
+Threat = Literal["first_slot", "overhearing", "eavesdroppers", "collusion"]
+
+
+class Listener(NamedTuple):
+    """An untrusted relay, an eavesdropper, or a coalition of them, by their positions from 0."""
+
+    relays: tuple[int, ...]
+    eavesdroppers: tuple[int, ...]
+
+
+class Watch(NamedTuple):
+    """The plan, and its listeners.
+
+    Attributes:
+        plans: one `PLAN` record.
+        threats: those that decisions are secure against.
+        listeners: the largest coalitions, since one more member never hears less.
+        coalitions: the same as rows of `Taps.snrs`. Shape (listeners, members).
+        plain: whether this is the paper's problem.
+    """
+
+    plans: Records
+    threats: tuple[Threat, ...]
+    listeners: tuple[Listener, ...]
+    coalitions: NDArray[np.int64]
+    plain: bool
+
+
+def watch_for(policy: Policy, num_relays: int, taps: Taps | None) -> Watch:
+    """The watch for frames with these listeners."""
+    if taps is None:
+        return make_watch(policy, num_relays, False, 0)
+    return make_watch(policy, num_relays, taps.overhearing, taps.num_eavesdroppers)
+
+
+@lru_cache(maxsize=128)
+def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> Watch:
+    """Refuses too many coalitions, and jamming against listeners that can cancel it."""
+    plans = make_plan(policy, num_relays)
+    rows = [row for row in range(num_relays + num_eavesdroppers) if row not in policy.trusted_relays]
+    size = max(min(policy.colluding, len(rows)), 1)
+    if (count := math.comb(len(rows), size)) > MAX_COALITIONS:
+        raise InputError(
+            f"{len(rows)} listeners form {count:.6g} coalitions of {size}, and the limit is {MAX_COALITIONS}. "
+            "Lower colluding, or trust some relays.",
+            "colluding",
+        )
+    present: dict[Threat, bool] = {
+        "first_slot": True,
+        "overhearing": overhearing,
+        "eavesdroppers": num_eavesdroppers > 0,
+        "collusion": policy.colluding > 1,
+    }
+    beyond = (overhearing and num_relays > 1) or num_eavesdroppers > 0 or size > 1
+    if policy.jamming and beyond:
+        raise InputError(
+            "A listener with two observations can cancel one jammer, so jamming gives nothing against "
+            f"{' or '.join(name for name in list(present)[1:] if present[name])}. Remove jamming, or those threats.",
+            "jamming",
+        )
+    coalitions = list(combinations(rows, size))
+    listeners = tuple(
+        Listener(tuple(m for m in members if m < num_relays), tuple(m - num_relays for m in members if m >= num_relays))
+        for members in coalitions
+    )
+    threats = tuple(name for name in present if present[name] and policy.enforce_security)
+    plain = not (beyond or policy.jamming or policy.min_power or policy.power_step_db)
+    return Watch(plans, threats, listeners, np.array(coalitions, np.int64).reshape(-1, size), plain)
