@@ -4,8 +4,10 @@ The names in `__all__` are the public API. SNRs and powers are linear unless a n
 """
 
 from laura_engine.analysis.run import analyze
+from laura_engine.decisions.auditing import Audit, audit
 from laura_engine.decisions.deciding import decide, decide_many
 from laura_engine.decisions.feedback import Probe, decide_from_soundings, probe
+from laura_engine.decisions.listeners import Eavesdropper
 from laura_engine.decisions.outer_loop import OuterLoop
 from laura_engine.decisions.policy import Margins, Policy
 from laura_engine.decisions.results import Decision, Decisions
@@ -25,11 +27,13 @@ from laura_engine.warming import warm_up
 
 __all__ = [
     "BUILT_IN_MODES",
+    "Audit",
     "BerCurve",
     "BerFit",
     "CsiError",
     "Decision",
     "Decisions",
+    "Eavesdropper",
     "Fading",
     "FixedThresholds",
     "InputError",
@@ -44,6 +48,7 @@ __all__ = [
     "Sweep",
     "__version__",
     "analyze",
+    "audit",
     "decide",
     "decide_from_soundings",
     "decide_many",

@@ -1,0 +1,115 @@
+"""Judging a mode and powers that the caller chose."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from laura_engine.decisions import hearing
+from laura_engine.decisions.inputs import as_floats, as_snrs, one_frame
+from laura_engine.decisions.listeners import Eavesdroppers, read_taps
+from laura_engine.decisions.policy import Policy, check_link_margins
+from laura_engine.decisions.watch import Listener, Threat, watch_for
+from laura_engine.errors import InputError, require_count, require_number
+from laura_engine.limits import RELAY_POWER
+from laura_engine.modes.thresholds import Basis
+from laura_engine.units import from_db, to_db
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    """The verdict on a frame's mode and powers. With margins, each SNR is the worst case within them.
+
+    Attributes:
+        secure: whether every listener stays at or under the mode's secure threshold.
+        reliable: whether the destination reaches the reliable one, with the policy's offset. False in outage.
+        affordable: whether the powers obey every limit; `broken_limits` names the settings that they do not.
+        secure_against: the threats that were checked.
+        security_basis: what the secure threshold rests on.
+        closest_listener, listener_snr_db: who hears most, and how much. None if nobody hears anything.
+        listeners: each listener's SNR in dB, the loudest first; None for one that hears nothing.
+        secrecy_rate: in bit/s/Hz, against the closest listener.
+    """
+
+    secure: bool
+    reliable: bool
+    affordable: bool
+    broken_limits: list[str]
+    secure_against: tuple[Threat, ...]
+    security_basis: Basis | None
+    equivalent_snr_db: float | None
+    reliability_margin_db: float | None
+    security_margin_db: float | None
+    closest_listener: Listener | None
+    listener_snr_db: float | None
+    listeners: dict[Listener, float | None] = field(repr=False)
+    secrecy_rate: float
+
+
+def audit(
+    sd: float,
+    sr: ArrayLike,
+    rd: ArrayLike,
+    policy: Policy,
+    *,
+    tm: int,
+    source_power: float,
+    relay_powers: ArrayLike,
+    destination_power: float = 0.0,
+    rr: ArrayLike | None = None,
+    eavesdroppers: Eavesdroppers | None = None,
+) -> Audit:
+    """Judge a mode and powers on a frame, given as for `decide`. This is plain arithmetic, apart from the solver.
+
+    Security is judged even if the policy does not enforce it. The scheme and the objective play no part.
+
+    >>> frame = 1.0, [1.0, 1.0], [100.0, 100.0], Policy()
+    >>> sent = {"tm": 2, "source_power": 1.0, "relay_powers": [1.0, 1.0]}
+    >>> audit(*frame, **sent).secure, audit(*frame, **sent, rr=[[None, 100.0], [100.0, None]]).secure
+    (True, False)
+    """
+    links = one_frame(sd, sr, rd)
+    n = len(as_snrs(sr, "sr"))
+    as_snrs(sd, "sd"), as_snrs(rd, "rd", gaps=True)
+    sending = _read_powers(n, source_power, relay_powers, destination_power)
+    require_count(tm, (0, len(policy.modes)), "tm")
+    if not tm and source_power:
+        raise InputError("Mode 0 is outage, in which the source is silent. Give the mode that it sends in.", "tm")
+    if not policy.enforce_security or (destination_power and not policy.jamming):
+        policy = replace(policy, enforce_security=True, jamming=policy.jamming or destination_power > 0)
+    check_link_margins(policy.margin_db)
+    taps = read_taps((n,), rr, eavesdroppers, policy.leak_probability)
+    threats = watch_for(policy, n, taps).threats
+
+    channel = hearing.Channel.of(links[None], taps and taps.snrs)
+    listeners = hearing.coalitions(policy, n, taps.num_eavesdroppers if taps else 0)
+    [heard] = hearing.listener_snrs(channel, sending, listeners, policy.margin_db)
+    [snr], loudest = hearing.destination_snr(channel, sending, policy.margin_db), heard.max(initial=0.0)
+    broken = [name for name, frames in hearing.power_faults(policy, sending).items() if frames[0]]
+    secure, reliable, basis = policy._assessments[tm - 1][:3] if tm else (0.0, np.inf, None)
+    return Audit(
+        secure=bool(loudest <= secure),
+        reliable=bool(snr >= reliable * from_db(policy.reliability_offset_db)),
+        affordable=not broken,
+        broken_limits=broken,
+        secure_against=threats,
+        security_basis=basis,
+        equivalent_snr_db=to_db(snr),
+        reliability_margin_db=to_db(snr / reliable),
+        security_margin_db=to_db(secure / float(loudest)) if loudest else None,
+        closest_listener=listeners[heard.argmax()] if loudest else None,
+        listener_snr_db=to_db(loudest),
+        listeners={listeners[each]: to_db(heard[each]) for each in np.argsort(-heard, kind="stable")},
+        secrecy_rate=float(hearing.secrecy_rate(snr, loudest)),
+    )
+
+
+def _read_powers(num_relays: int, source: float, relays: ArrayLike, destination: float) -> hearing.Sending:
+    powers = np.atleast_1d(as_floats(relays, "relay_powers"))
+    if powers.shape != (num_relays,):
+        raise InputError(f"Give one power for each of the {num_relays} relays, 0 for a silent one.", "relay_powers")
+    require_number(source, RELAY_POWER, "source_power")
+    require_number(destination, RELAY_POWER, "destination_power")
+    for index, power in enumerate(powers.tolist()):
+        require_number(power, RELAY_POWER, "relay_powers", index)
+    return hearing.Sending(np.array([source], np.float64), powers[None], np.array([destination], np.float64))
