@@ -17,6 +17,7 @@ from laura_engine.evaluation.monte_carlo import simulate
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.points import Point
 from laura_engine.evaluation.sweep import Sweep
+from laura_engine.evaluation.threats import Threats
 from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
 from laura_engine.modes.fixed import FixedThresholds
@@ -46,6 +47,7 @@ __all__ = [
     "Policy",
     "Probe",
     "Sweep",
+    "Threats",
     "__version__",
     "analyze",
     "audit",

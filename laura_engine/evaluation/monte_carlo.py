@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from laura_engine.decisions.plan import make_plan
-from laura_engine.evaluation.chunks import Chunk
+from laura_engine.evaluation.chunks import CountingChunk, Draws
+from laura_engine.evaluation.judging import JudgingChunk
 from laura_engine.evaluation.points import Point, StopReason, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.statistics import mean_interval
 from laura_engine.evaluation.sweep import Sweep
 from laura_engine.evaluation.tally import Tally, empty_tally, summarise
 from laura_engine.solver.records import PLAN
+from laura_engine.units import from_db
 
 # A chunk's fades should fit the processor's cache, and a task should last some tens of milliseconds.
 _FADES_A_CHUNK = 200_000
@@ -30,24 +31,26 @@ def simulate(sweep: Sweep, *, workers: int | None = None) -> list[Point]:
     return MonteCarloRun(sweep).complete(workers)
 
 
+def _chunk_frames(sweep: Sweep) -> int:
+    """A power of two. It is part of what a seed means."""
+    num_links = 2 * sweep.num_relays + 1
+    if sweep.plain:
+        return int(2 ** min(int(math.log2(_FADES_A_CHUNK / num_links)), 14))
+    num_listeners = max(len(judged.listeners) for _, judged in sweep.watches.values())
+    return int(2 ** np.clip(int(math.log2(_FADES_A_CHUNK / (2 * num_links * (num_listeners + 1)))), 2, 12))
+
+
 class MonteCarloRun(Run):
     """Task `chunk * num_blocks + block` decides one chunk of frames at one block of points."""
 
     def __init__(self, sweep: Sweep, saved: dict[str, Any] | None = None) -> None:
         self.sweep = sweep
-        cases, num_relays = sweep.cases, sweep.num_relays
-        num_modes = max(len(policy.modes) for policy in sweep.policies)
-        self._plans = np.zeros(len(cases), PLAN)
-        self._means = np.array([case.means for case in cases])
-        self._truths = np.zeros((len(cases), 3, num_modes + 1))
-        for point, (policy, _, _) in enumerate(cases):
-            self._plans[point] = make_plan(policy, num_relays)[0]
-            truths = efficiencies(policy)[1:], *policy.thresholds
-            self._truths[point, :, 1 : len(policy.modes) + 1] = truths
+        cases = sweep.cases
+        self._plans = np.concatenate([sweep.watches[case.policy][0].plans for case in cases], dtype=PLAN)
         self._plans["min_bound"] = sweep.relay_snr == "min_bound"
-
-        self._tally = empty_tally(len(cases), num_modes, num_relays, sweep.needs_powers)
-        self._chunk_frames = 2 ** min(int(math.log2(_FADES_A_CHUNK / (2 * num_relays + 1))), 14)
+        self._means = np.array([case.means for case in cases])
+        self._tally = empty_tally(sweep)
+        self._chunk_frames = _chunk_frames(sweep)
         self._block_points = 1 if sweep.needs_powers else _POINTS_A_TASK
         if saved:
             self.position = saved["position"]
@@ -61,7 +64,7 @@ class MonteCarloRun(Run):
         for point in range(len(cases)):
             self._review(point)
 
-    def task(self, index: int) -> Chunk | None:
+    def task(self, index: int) -> CountingChunk | JudgingChunk | None:
         chunk, block = divmod(index, self._num_blocks)
         members = range(len(self._stops))[block * self._block_points :][: self._block_points]
         points = [point for point in members if not self._stops[point]]
@@ -69,15 +72,31 @@ class MonteCarloRun(Run):
             return None
         sweep = self.sweep
         frames = min(self._chunk_frames, sweep.frames - chunk * self._chunk_frames)
-        rows = self._plans[points], self._means[points], self._truths[points]
-        return Chunk(sweep.seed, chunk, frames, sweep.fading, sweep.csi, sweep.needs_powers, points, *rows)
+        draws = Draws(sweep.seed, chunk, frames, sweep.fading, sweep.csi)
+        if not sweep.needs_powers:
+            return CountingChunk(draws, points, self._plans[points], self._means[points])
+        [point] = points
+        policy, network, mean_sd_db = sweep.cases[point]
+        (guarded, judged), gains = sweep.watches[policy], sweep.tap_gains[id(network)]
+        return JudgingChunk(
+            draws=draws,
+            point=point,
+            watch=guarded._replace(plans=self._plans[points]),
+            listeners=judged.listeners,
+            means=self._means[point],
+            tap_means=None if gains is None else gains * from_db(mean_sd_db),
+            truths=np.array([efficiencies(policy), *((0.0, *side) for side in policy.thresholds)]),
+            threats=sweep.threats,
+            leak_probability=policy.leak_probability,
+        )
 
     def absorb(self, outcome: tuple[list[int], Tally]) -> None:
         points, tally = outcome
         for row, point in enumerate(points):
             if not self._stops[point]:  # Tasks run ahead, and may overshoot a point that has stopped since.
                 for name, sums in self._tally.items():
-                    sums[point] += tally[name][row]
+                    # Where tables differ in length, the shorter have no counts past their end.
+                    sums[point, ...][tuple(map(slice, tally[name].shape[1:]))] += tally[name][row]
                 self._review(point)
 
     def _review(self, point: int) -> None:

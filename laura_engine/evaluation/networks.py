@@ -1,7 +1,7 @@
 """Where the relays stand, and the mean gains that follow."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -36,12 +36,16 @@ PAPER_LINE = Line(num_relays=5, relay_distance=0.9, layout="alternating", relay_
 class Network:
     """Each relay's mean SNRs, in dB above the direct link's.
 
+    One made by `at` or `line` also knows its `positions` and `path_loss_exponent`, which threats need.
+
     >>> [round(gain, 1) for gain in Network.line(num_relays=2).rd_gain_db]
     [40.0, 34.0]
     """
 
     sr_gain_db: Sequence[float]
     rd_gain_db: Sequence[float]
+    positions: Sequence[tuple[float, float]] | None = field(default=None, compare=False, repr=False)
+    path_loss_exponent: float | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.rd_gain_db) != self.num_relays:
@@ -71,7 +75,12 @@ class Network:
                 "way. Move it off the source and the destination, or bring it nearer.",
                 *("positions", relay),
             )
-        return cls(sr_gain_db=gains[0].tolist(), rd_gain_db=gains[1].tolist())
+        return cls(
+            sr_gain_db=gains[0].tolist(),
+            rd_gain_db=gains[1].tolist(),
+            positions=tuple(zip(x.tolist(), y.tolist(), strict=True)),
+            path_loss_exponent=path_loss_exponent,
+        )
 
     @classmethod
     def line(

@@ -50,7 +50,7 @@ class Point:
         "With `power_statistics`: the share of frames in which each relay forwards."
     )
     security_violation_probability: float | None = optional(
-        "With `csi`: the share of frames in which an untrusted relay was really above the secure threshold."
+        "With `csi` or `threats`: the share of frames in which a listener was really above the secure threshold."
     )
     security_violation_probability_ci95: Interval | None = optional("Its exact 95% interval.")
     reliability_violation_probability: float | None = optional(
@@ -61,8 +61,23 @@ class Point:
         "With `csi`: from the frames that were really reliable, in bit/s/Hz."
     )
     secure_spectral_efficiency: float | None = optional(
-        "With `csi`: from the frames that were really reliable and secure, in bit/s/Hz."
+        "With `csi` or `threats`: from the frames that were really reliable and secure, in bit/s/Hz."
     )
+    mean_destination_power: float | None = optional(
+        "With `power_statistics` and `jamming`: in multiples of the nominal power."
+    )
+    decode_probability: float | None = optional(
+        "With `threats`: the share of frames in which a listener reached the mode's reliable threshold."
+    )
+    decode_probability_ci95: Interval | None = optional("Its exact 95% interval.")
+    secrecy_rate: float | None = optional(
+        "With `threats`: the mean excess of the destination's capacity over the best listener's, in bit/s/Hz."
+    )
+    secrecy_rate_ci95: Interval | None = optional("Its 95% interval, in bit/s/Hz.")
+    secrecy_outage_probability: float | None = optional(
+        "With `threats`: the share of frames whose secrecy rate is 0 or under `target_secrecy_rate`."
+    )
+    secrecy_outage_probability_ci95: Interval | None = optional("Its exact 95% interval.")
 
 
 # The one list of measures: the help of `Point`, the service's schema and its answers all follow it.

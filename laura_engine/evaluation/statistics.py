@@ -33,3 +33,11 @@ def mean_interval(counts: Floats, values: Floats) -> Interval:
     half = _Z95 * math.sqrt(padded @ (values - centre) ** 2) / frames
     mean = np.clip(counts @ values / counts.sum(), values.min(), values.max())
     return float(np.clip(centre - half, values.min(), mean)), float(np.clip(centre + half, mean, values.max()))
+
+
+def moment_interval(frames: float, mean: float, mean_square: float) -> Interval:
+    """A 95% interval for the mean of values from 0 up, with imaginary frames at 0 and at 1 as in `mean_interval`."""
+    padded = frames + _Z95**2
+    centre, square = ((frames * moment + _Z95**2 / 2) / padded for moment in (mean, mean_square))
+    half = _Z95 * math.sqrt((square - centre**2) / padded)
+    return float(np.clip(centre - half, 0.0, mean)), float(max(centre + half, mean))

@@ -7,11 +7,12 @@ from functools import cached_property
 from itertools import product
 from typing import Literal, NamedTuple, get_args
 
-from laura_engine.decisions.plan import make_plan
 from laura_engine.decisions.policy import Policy, check_link_margins
+from laura_engine.decisions.watch import Watch, make_watch
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.networks import Network
+from laura_engine.evaluation.threats import Threats
 from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED
 from laura_engine.schemes import SCHEMES, PowerRule
 from laura_engine.units import Floats, from_db
@@ -61,6 +62,7 @@ class Sweep:
         target_ci95_width: stop a point once its efficiency's interval is this narrow, in bit/s/Hz.
         power_statistics: also average the powers, which is slower.
         relay_snr: `min_bound` counts a relay as min(x, y), the paper's upper bound.
+        threats: further listeners, to defend against or only to judge by.
     """
 
     policies: Sequence[Policy]
@@ -73,6 +75,7 @@ class Sweep:
     target_ci95_width: float | None = None
     power_statistics: bool = False
     relay_snr: RelaySnr = "exact"
+    threats: Threats | None = None
 
     def __post_init__(self) -> None:
         check_size(len(self.policies) * len(self.networks) * len(self.mean_sd_db))
@@ -93,10 +96,21 @@ class Sweep:
                 "mean_sd_db",
             )
         for policy in self.policies:
-            make_plan(policy, self.num_relays)
             check_link_margins(policy.margin_db)
+            self._check_leak_probability(policy)
+        _ = self.watches, self.tap_gains
         if self.relay_snr == "min_bound":
             self._check_min_bound()
+
+    def _check_leak_probability(self, policy: Policy) -> None:
+        if policy.leak_probability is None:
+            return
+        if not (self.threats and self.threats.defend and len(self.threats.eavesdroppers)):
+            raise InputError(
+                "This is for defending against eavesdroppers. Add some to threats, or remove it.", "leak_probability"
+            )
+        if self.fading.model != "rayleigh":
+            raise InputError("It holds for Rayleigh fading only. Use that, or remove it.", "leak_probability")
 
     def _check_min_bound(self) -> None:
         if any(SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE for policy in self.policies):
@@ -104,18 +118,39 @@ class Sweep:
                 "The min bound applies to relays at constant power. Use exact, or only -CPR and -CP schemes.",
                 "relay_snr",
             )
-        if self.csi:
-            raise InputError("Violations are counted on the exact SNR. Use exact, or remove csi.", "relay_snr")
+        if self.csi or self.threats:
+            other = "csi" if self.csi else "threats"
+            raise InputError(f"Violations are counted on the exact SNR. Use exact, or remove {other}.", "relay_snr")
 
     @property
     def num_relays(self) -> int:
         """How many relays each network has."""
         return self.networks[0].num_relays
 
+    @cached_property
+    def watches(self) -> dict[Policy, tuple[Watch, Watch]]:
+        """For each policy, what its decisions guard against, and what they are judged against."""
+        found = {}
+        for policy in self.policies:
+            own = make_watch(policy, self.num_relays, False, 0)
+            judged = self.threats.watch(policy, self.num_relays) if self.threats else own
+            found[policy] = judged if self.threats and self.threats.defend else own, judged
+        return found
+
+    @cached_property
+    def tap_gains(self) -> dict[int, Floats | None]:
+        """`Threats.gains` for each network, by its identity: equal networks may stand differently."""
+        return {id(network): self.threats.gains(network) if self.threats else None for network in self.networks}
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether this is the paper's problem, judged as the paper judges it."""
+        return self.threats is None and all(guarded.plain for guarded, _ in self.watches.values())
+
     @property
     def needs_powers(self) -> bool:
         """Whether each frame's best split is needed, beyond its mode."""
-        return self.power_statistics or self.csi is not None
+        return self.power_statistics or self.csi is not None or not self.plain
 
     @cached_property
     def cases(self) -> list[Case]:

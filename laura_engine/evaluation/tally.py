@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from laura_engine.evaluation.points import Point, StopReason, efficiencies
-from laura_engine.evaluation.statistics import mean_interval, probability_interval
+from laura_engine.evaluation.statistics import mean_interval, moment_interval, probability_interval
 from laura_engine.evaluation.sweep import Case, Sweep
 from laura_engine.units import Floats
 
@@ -14,13 +14,18 @@ from laura_engine.units import Floats
 Tally: TypeAlias = dict[str, Floats]
 
 
-def empty_tally(num_points: int, num_modes: int, num_relays: int, with_powers: bool) -> Tally:
-    """Zeros for every sum."""
+def empty_tally(sweep: Sweep) -> Tally:
+    """Zeros for every sum that the sweep needs. Stored jobs hold them under these names."""
+    num_modes, num_relays = max(len(policy.modes) for policy in sweep.policies), sweep.num_relays
     shapes: dict[str, tuple[int, ...]] = {"modes": (num_modes + 1,), "unfinished": ()}
-    if with_powers:
+    if sweep.needs_powers:
         shapes |= {"source_power": (), "relay_powers": (num_relays,), "relay_frames": (num_relays,)}
         shapes |= {"leaked": (), "lost": (), "delivered": (), "delivered_securely": ()}
-    return {name: np.zeros((num_points, *shape)) for name, shape in shapes.items()}
+    if any(policy.jamming for policy in sweep.policies):
+        shapes["destination_power"] = ()
+    if sweep.threats:
+        shapes |= {"decoded": (), "secrecy_rate": (), "secrecy_rate_squared": (), "secrecy_outages": ()}
+    return {name: np.zeros((len(sweep.cases), *shape)) for name, shape in shapes.items()}
 
 
 def summarise(sweep: Sweep, case: Case, sums: Tally, stop_reason: StopReason | None) -> Point:
@@ -30,18 +35,26 @@ def summarise(sweep: Sweep, case: Case, sums: Tally, stop_reason: StopReason | N
     frames = counts.sum()
     means = {name: (total / frames).tolist() for name, total in sums.items()}
     extras: dict[str, Any] = {}
+
+    def add_probability(name: str, hits: str) -> None:
+        extras[name], extras[f"{name}_ci95"] = means[hits], probability_interval(float(sums[hits]), frames)
+
     if sweep.power_statistics:
         extras["mean_source_power"] = means["source_power"]
+        extras["mean_destination_power"] = means.get("destination_power")
         extras["mean_relay_powers"] = means["relay_powers"]
         extras["relay_shares"] = means["relay_frames"]
     if sweep.csi:
-        extras["reliability_violation_probability"] = means["lost"]
-        extras["reliability_violation_probability_ci95"] = probability_interval(float(sums["lost"]), frames)
+        add_probability("reliability_violation_probability", "lost")
         extras["delivered_spectral_efficiency"] = means["delivered"]
-    if sweep.csi and not any(map(math.isnan, case.policy.thresholds.secure)):
-        extras["security_violation_probability"] = means["leaked"]
-        extras["security_violation_probability_ci95"] = probability_interval(float(sums["leaked"]), frames)
+    if (sweep.csi or sweep.threats) and not any(map(math.isnan, case.policy.thresholds.secure)):
+        add_probability("security_violation_probability", "leaked")
         extras["secure_spectral_efficiency"] = means["delivered_securely"]
+    if sweep.threats:
+        add_probability("decode_probability", "decoded")
+        add_probability("secrecy_outage_probability", "secrecy_outages")
+        extras["secrecy_rate"] = means["secrecy_rate"]
+        extras["secrecy_rate_ci95"] = moment_interval(frames, means["secrecy_rate"], means["secrecy_rate_squared"])
     return Point(
         **case._asdict(),
         frames=int(frames),

@@ -1,0 +1,79 @@
+"""The listeners of a sweep."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from laura_engine.decisions.policy import Policy
+from laura_engine.decisions.watch import Watch, make_watch
+from laura_engine.errors import InputError, require_count, require_number
+from laura_engine.evaluation.networks import Network
+from laura_engine.limits import COLLUDING, COORDINATE, GAIN_DB, MAX_EAVESDROPPERS, SECRECY_RATE
+from laura_engine.units import Floats, from_db
+
+
+@dataclass(frozen=True, kw_only=True)
+class Threats:
+    """Who listens, beyond each untrusted relay in the first slot. Their links fade like the others, each on its own.
+
+    Attributes:
+        overhearing: whether relays hear one another forward.
+        colluding: any this many untrusted relays and eavesdroppers pool what they hear.
+        eavesdroppers: each one's (x, y). With a policy's `leak_probability`, decisions know only their mean SNRs.
+        defend: False lets decisions ignore the threats, and only judges the frames against them.
+        target_secrecy_rate: in bit/s/Hz. A frame below it is a secrecy outage.
+    """
+
+    overhearing: bool = False
+    colluding: int = 1
+    eavesdroppers: Sequence[tuple[float, float]] = ()
+    defend: bool = True
+    target_secrecy_rate: float = 0.5
+
+    def __post_init__(self) -> None:
+        require_count(self.colluding, COLLUDING, "colluding")
+        require_number(self.target_secrecy_rate, SECRECY_RATE, "target_secrecy_rate")
+        if len(self.eavesdroppers) > MAX_EAVESDROPPERS:
+            raise InputError(f"Give at most {MAX_EAVESDROPPERS}, not {len(self.eavesdroppers)}.", "eavesdroppers")
+        for index, position in enumerate(self.eavesdroppers):
+            if np.shape(position) != (2,):
+                raise InputError("Give each eavesdropper's position as (x, y).", "eavesdroppers", index)
+            for coordinate in position:
+                require_number(coordinate, COORDINATE, "eavesdroppers", index)
+
+    def watch(self, policy: Policy, num_relays: int) -> Watch:
+        """What a policy would guard against if it knew of these threats."""
+        aware = replace(policy, colluding=self.colluding) if self.colluding > policy.colluding else policy
+        try:
+            return make_watch(aware, num_relays, self.overhearing, len(self.eavesdroppers))
+        except InputError as error:
+            raise (
+                error.inside("threats") if aware is not policy and error.field == ("colluding",) else error
+            ) from None
+
+    def gains(self, network: Network) -> Floats | None:
+        """The listeners' mean SNRs over the direct link's, laid out as `Taps.snrs` is for one frame."""
+        if not self.overhearing and not len(self.eavesdroppers):
+            return None
+        if network.positions is None or network.path_loss_exponent is None:
+            raise InputError(
+                "Listeners' links follow from where the relays stand. Give the network as a line or by positions.",
+                *("threats", "overhearing" if self.overhearing else "eavesdroppers"),
+            )
+        n = network.num_relays
+        senders = np.array([(0.0, 0.0), *network.positions])
+        receivers = np.array([*network.positions, *self.eavesdroppers], np.float64).reshape(-1, 2)
+        live = np.ones((len(receivers), 1 + n), bool)
+        live[:n, 0], live[:n, 1:] = False, ~np.eye(n, dtype=bool) & self.overhearing
+        distances = np.linalg.norm(receivers[:, None] - senders, axis=2)
+        with np.errstate(divide="ignore", over="ignore"):
+            gains: Floats = np.where(live, distances**-network.path_loss_exponent, 0.0)
+        for receiver, sender in np.argwhere(gains > from_db(GAIN_DB[1])).tolist():
+            who = f"Relay {receiver}" if receiver < n else f"Eavesdropper {receiver - n}"
+            raise InputError(
+                f"{who} stands on {f'relay {sender - 1}' if sender else 'the source'}, so that their link's gain is "
+                f"beyond {GAIN_DB[1]:g} dB. Move them apart.",
+                *(("threats", "overhearing") if receiver < n else ("threats", "eavesdroppers", receiver - n)),
+            )
+        return gains

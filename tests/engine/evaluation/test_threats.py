@@ -1,0 +1,94 @@
+import math
+
+import pytest
+
+from laura_engine import CsiError, Fading, InputError, Margins, Network, Policy, Sweep, Threats, analyze, simulate
+
+THREE = Policy(num_cooperating=3)
+
+
+def point_of(policy=THREE, frames=4000, mean_sd_db=10, **settings):
+    [point] = simulate(Sweep(policies=[policy], mean_sd_db=[mean_sd_db], frames=frames, seed=1, **settings))
+    return point
+
+
+def test_the_closed_form_for_one_eavesdropper_and_no_relays():
+    threats = Threats(eavesdroppers=[(5**0.25, 0)], defend=False, target_secrecy_rate=0.5)
+    point = point_of(Policy(scheme="LAURA1-CP"), 400_000, networks=[Network.line(num_relays=0)], threats=threats)
+    exact = 1 - 10 / (10 + 2 * 2) * math.exp(-1 / 10)
+    assert exact == pytest.approx(0.35369, abs=1e-5)
+    low, high = point.secrecy_outage_probability_ci95
+    assert high - low < 0.004 and point.secrecy_outage_probability == pytest.approx(exact, abs=high - low)
+    assert point.secrecy_rate_ci95[0] < point.secrecy_rate < point.secrecy_rate_ci95[1] < point.secrecy_rate + 0.005
+
+
+def test_overhearing_on_the_papers_network():
+    exposed = point_of(frames=60_000, threats=Threats(overhearing=True, defend=False))
+    assert exposed.decode_probability == pytest.approx(0.845, abs=0.006)
+    assert exposed.security_violation_probability > 0.99 and exposed.spectral_efficiency > 1.7
+    defended = point_of(frames=30_000, threats=Threats(overhearing=True))
+    assert defended.security_violation_probability == defended.decode_probability == 0
+    assert defended.non_optimal_frames <= 30 and defended.spectral_efficiency_ci95[1] > 0.69
+    assert defended.secure_spectral_efficiency == pytest.approx(defended.spectral_efficiency)
+
+
+@pytest.mark.parametrize(("size", "share"), [(1, 0.82), (3, 0.07), (5, 0.02)])
+def test_pairs_that_pool_the_first_slot(size, share):
+    point = point_of(Policy(num_cooperating=size), 20_000, threats=Threats(colluding=2, defend=False))
+    assert point.decode_probability / (1 - point.outage_probability) == pytest.approx(share, abs=0.013)
+
+
+@pytest.mark.parametrize("scheme", ["LAURA1", "LAURA2-CPR", "LAURA3-CP"])
+def test_a_margin_covers_bounded_errors_on_the_listeners_links(scheme):
+    settings = {
+        "threats": Threats(overhearing=True, eavesdroppers=[(0.5, 1)]),
+        "csi": CsiError(error_bound_db=0.5),
+        "fading": Fading(model="rician", k_factor_db=-3),
+        "mean_sd_db": 0,
+    }
+    bare = point_of(Policy(scheme=scheme, num_cooperating=2), **settings)
+    covered = point_of(Policy(scheme=scheme, num_cooperating=2, margin_db=Margins(sd=0.5, sr=0.5, rd=0.5)), **settings)
+    assert bare.security_violation_probability > 0 == covered.security_violation_probability
+    assert covered.spectral_efficiency > 0 == covered.reliability_violation_probability
+
+
+def test_eavesdroppers_known_by_their_means_leak_within_the_allowance():
+    threats = Threats(eavesdroppers=[(-1, 0)])
+    blind, informed = (point_of(Policy(num_cooperating=3, leak_probability=p), threats=threats) for p in (0.1, None))
+    assert informed.security_violation_probability == 0 < blind.security_violation_probability < 0.1
+    assert 0 < blind.spectral_efficiency < informed.spectral_efficiency
+
+
+def test_jamming_makes_the_bound_affordable():
+    one = {"networks": [Network.line(num_relays=1)], "frames": 20_000}
+    by_table, by_bound = (point_of(Policy(listener_decoder=decoder), **one) for decoder in ("table", "any"))
+    jammed = point_of(Policy(listener_decoder="any", jamming=True), threats=Threats(), power_statistics=True, **one)
+    assert [point.spectral_efficiency for point in (by_table, by_bound, jammed)] == pytest.approx(
+        [1.22, 0.28, 1.6], abs=0.06
+    )
+    assert jammed.security_violation_probability == 0 < jammed.mean_destination_power
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"networks": [Network(sr_gain_db=[0] * 3, rd_gain_db=[0] * 3)]}, "threats.overhearing: .* by positions"),
+        ({"networks": [Network.line(relay_spacing=0)]}, "Relay 0 stands on relay 1"),
+        ({"threats": Threats(eavesdroppers=[(0, 0)])}, "threats.eavesdroppers.0: Eavesdropper 0 stands on the source"),
+        (
+            {"threats": Threats(colluding=5), "networks": [Network.line(num_relays=40)]},
+            "threats.colluding: 40 listeners",
+        ),
+        ({"policy": Policy(jamming=True)}, "jamming: "),
+        ({"policy": Policy(leak_probability=0.1)}, "leak_probability: "),
+        ({"policy": Policy(scheme="LAURA1-CP"), "relay_snr": "min_bound"}, "remove threats"),
+    ],
+)
+def test_threats_without_a_meaning_are_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        point_of(**{"threats": Threats(overhearing=True), **settings})
+
+
+def test_the_analysis_does_not_pass_threats_over():
+    with pytest.raises(InputError, match="no analytical result for threats"):
+        analyze(Sweep(policies=[Policy(scheme="LAURA3-CPR")], mean_sd_db=[0], threats=Threats()))
