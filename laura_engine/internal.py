@@ -5,8 +5,10 @@ Anything else in the engine is its own affair, which a test enforces.
 
 from laura_engine.analysis.run import AnalyticalRun
 from laura_engine.decisions.deciding import decide_links, decide_rows, solve
+from laura_engine.decisions.listeners import Taps, read_taps
 from laura_engine.decisions.policy import Objective
 from laura_engine.decisions.results import Reason
+from laura_engine.decisions.watch import Listener, Threat
 from laura_engine.evaluation.channels import FadingModel
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.networks import PAPER_LINE, Layout
@@ -33,6 +35,7 @@ __all__ = [
     "FadingModel",
     "Floats",
     "Layout",
+    "Listener",
     "ListenerDecoder",
     "MonteCarloRun",
     "Objective",
@@ -42,7 +45,9 @@ __all__ = [
     "Run",
     "Scheme",
     "Selection",
+    "Taps",
     "Targets",
+    "Threat",
     "assess",
     "check_size",
     "check_table",
@@ -54,6 +59,7 @@ __all__ = [
     "given",
     "named_table",
     "num_cores",
+    "read_taps",
     "solve",
     "table_name",
     "to_db",

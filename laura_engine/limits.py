@@ -22,6 +22,11 @@ BER_TARGET = (1e-30, 0.499999)
 BLER_TARGET = (1e-30, 0.999999)
 RELAY_BLER_TARGET = (0.0, 0.999999)
 
+# Radios
+TRANSMIT_DBM = (-200.0, 200.0)
+RECEIVED_DBM = (-300.0, 100.0)
+NOISE_FLOOR_DBM = (-200.0, 0.0)
+
 # Mode tables
 FIT_PARAMETER = (1e-6, 1e6)
 FIT_EXPONENT = (0.05, 10.0)
@@ -30,6 +35,8 @@ BITS = (1.0, 1e30)
 # The outer loop
 TARGET_FER = (1e-6, 0.5)
 STEP_DB = (1e-4, 5.0)
+HELD_DB = (0.0, 30.0)
+RUN_FRAMES = (0, 10**6)
 
 # Sweeps
 SECRECY_RATE = (0.0, 100.0)

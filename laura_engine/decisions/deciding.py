@@ -92,6 +92,8 @@ def decide_links(
     decision = name_result(policy, watch, results.item(0), powers.tolist()[0], offset_db)
     if not decision.tm and results["outage"][0] == Obstacle.UNKNOWN_RD:
         raise _unmeasured(links, policy, mean_sr)
+    if offset_db > 0 and decision.outage and decide_links(links, policy, mean_sr, 0.0, taps).tm:
+        decision.outage_reason = "offset"
     return decision
 
 

@@ -178,7 +178,10 @@ def decide_from_soundings(
     [heard] = listening.heard(np.array([source or 0.0]))
     loudest, closest = (float(heard.max()), int(heard.argmax())) if heard.size else (0.0, 0)
     result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in steps), *following, 0.0, closest)
-    return name_result(policy, watch, result, powers.tolist(), offset_db)
+    decision = name_result(policy, watch, result, powers.tolist(), offset_db)
+    if not tm and any(sources[n - 1] and snrs[n - 1] >= plan["reliable"][n - 1] for n in steps):
+        decision.outage_reason = "offset"
+    return decision
 
 
 def _obstacle(plan: Record, source: float | None, snr: float, goal: float) -> Obstacle:

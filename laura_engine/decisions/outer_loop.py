@@ -4,11 +4,18 @@ from dataclasses import dataclass, replace
 
 from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError, require_count, require_number
-from laura_engine.limits import OFFSET_DB, STEP_DB, TARGET_FER
+from laura_engine.limits import HELD_DB, OFFSET_DB, RUN_FRAMES, STEP_DB, TARGET_FER
 from laura_engine.schemes import SCHEMES, PowerRule
 
 # In outage a positive offset leaks away at this fraction of an ACK's step.
 OUTAGE_LEAK = 0.1
+# After this many outages in a row the offset is set aside, this much at first and twice as much with each frame.
+PATIENCE = 9
+FIRST_HELD_DB = 0.125
+# What is left of that after each ACK.
+HELD_KEPT = 0.8
+# This many NACKs in a row in the slowest mode are no bad luck.
+STUCK_AFTER = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +24,10 @@ class OuterLoop:
 
     A NACK raises `offset_db` by `step_db`, and an ACK lowers it by `step_db * fer / (1 - fer)`, so the two
     balance at the target.
+
+    Outage brings no feedback, so an offset that causes it would stay. In a run of `outages` the loop therefore sets
+    more and more of it aside, in `held_db`. ACKs then forget that part, and a NACK brings it back. `losses` counts the
+    NACKs in a row in the slowest mode.
 
     >>> OuterLoop().after(tm=3, ack=False, policy=Policy()).offset_db
     0.25
@@ -27,6 +38,9 @@ class OuterLoop:
     step_db: float = 0.25
     min_offset_db: float = -10.0
     max_offset_db: float = 10.0
+    held_db: float = 0.0
+    outages: int = 0
+    losses: int = 0
 
     def __post_init__(self) -> None:
         require_number(self.target_fer, TARGET_FER, "target_fer")
@@ -34,6 +48,14 @@ class OuterLoop:
         require_number(self.min_offset_db, OFFSET_DB, "min_offset_db")
         require_number(self.max_offset_db, (self.min_offset_db, OFFSET_DB[1]), "max_offset_db")
         require_number(self.offset_db, (self.min_offset_db, self.max_offset_db), "offset_db")
+        require_number(self.held_db, HELD_DB, "held_db")
+        require_count(self.outages, RUN_FRAMES, "outages")
+        require_count(self.losses, RUN_FRAMES, "losses")
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the slowest mode keeps losing frames, which no offset can mend."""
+        return self.losses >= STUCK_AFTER
 
     def after(self, *, tm: int, ack: bool | None, policy: Policy) -> "OuterLoop":
         """The loop after a frame in mode `tm`. `ack` is None if no feedback came, as in outage."""
@@ -41,13 +63,29 @@ class OuterLoop:
         if tm == 0 and ack is not None:
             raise InputError("Nothing is sent in outage, so nothing is acknowledged. Leave ack null.", "ack")
         down = self.step_db * self.target_fer / (1 - self.target_fer)
+        if tm == 0:
+            return self._after_outage(OUTAGE_LEAK * down)
+        if ack is None:
+            return replace(self, outages=0)
         # Past the ends of the table the offset changes nothing, and would only wind up. Under min_power
         # it sets the power in every mode, so there the loop has no such ends.
         sets_power = policy.objective == "min_power" and SCHEMES[policy.scheme].power_rule != PowerRule.CONSTANT
-        if tm == 0:  # Outage brings no feedback, so an offset that caused it would otherwise stay for good.
-            change = -min(OUTAGE_LEAK * down, max(self.offset_db, 0.0))
-        elif ack is None or (not sets_power and tm == policy._ladder.steps[-1 if ack else 0]):
-            change = 0.0
-        else:
-            change = -down if ack else self.step_db
-        return replace(self, offset_db=min(max(self.offset_db + change, self.min_offset_db), self.max_offset_db))
+        at_end = tm == policy._ladder.steps[-1 if ack else 0]
+        change = 0.0 if at_end and not sets_power else -down if ack else self.step_db
+        return replace(
+            self,
+            offset_db=min(
+                max(self.offset_db + change + self.held_db * (not ack), self.min_offset_db), self.max_offset_db
+            ),
+            held_db=self.held_db * HELD_KEPT if ack and self.held_db > down else 0.0,
+            outages=0,
+            losses=0 if ack else min(self.losses + at_end, RUN_FRAMES[1]),
+        )
+
+    def _after_outage(self, leak: float) -> "OuterLoop":
+        floor, outages = max(self.min_offset_db, min(self.offset_db, 0.0)), min(self.outages + 1, RUN_FRAMES[1])
+        leaked = max(self.offset_db - leak, floor)
+        offset = (
+            max(leaked - FIRST_HELD_DB * 2.0 ** min(outages - PATIENCE, 10), floor) if outages >= PATIENCE else leaked
+        )
+        return replace(self, offset_db=offset, held_db=min(self.held_db + leaked - offset, HELD_DB[1]), outages=outages)

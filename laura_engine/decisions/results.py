@@ -15,7 +15,7 @@ from laura_engine.modes.thresholds import Basis
 from laura_engine.solver.records import Obstacle, Records
 from laura_engine.units import Floats, to_db
 
-Reason = Literal["security", "weak_channel", "search_limit", "not_sounded"]
+Reason = Literal["security", "weak_channel", "search_limit", "not_sounded", "offset"]
 _REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle]
 
 
@@ -24,7 +24,8 @@ class NextMode(NamedTuple):
 
     Attributes:
         tm: its number.
-        blocked_by: `security` if it would be reliable but for the relays, else `weak_channel`.
+        blocked_by: `security` if it would be reliable but for the relays, else `weak_channel`; `offset` if the
+            outer loop's offset alone is in the way.
         shortfall_db: how far the best secure split stays below its threshold; None if no split is secure,
             or the search ran out of steps.
     """
@@ -113,7 +114,8 @@ def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: lis
         shortfall = to_db(reliable[following - 1] / next_snr) if next_snr else None
         if shortfall is not None:
             shortfall += policy.reliability_offset_db + offset_db
-        next_mode = NextMode(following, _REASONS[next_obstacle], shortfall)
+        blamed = offset_db > 0 and shortfall is not None and 0 < shortfall <= offset_db
+        next_mode = NextMode(following, "offset" if blamed else _REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
     if not tm:
         return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=watch.threats)
