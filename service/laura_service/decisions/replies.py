@@ -1,10 +1,12 @@
 """Answers about single frames."""
 
-from typing import Any
+from functools import cache
+from typing import Any, get_args
 
 from laura_engine import Decision, Policy
-from laura_engine.internal import Basis, Reason
+from laura_engine.internal import Basis, Listener, Reason, Threat
 from laura_service.decisions.requests import OuterLoopState
+from laura_service.decisions.settings import DecideSettings
 from laura_service.http.schemas import Reply
 from laura_service.modes.listing import ModeLabel, mode_label
 
@@ -17,7 +19,44 @@ class PowerSplit(Reply):
     relays: list[float]
     """One a relay, in multiples of the nominal power. 0 for those that stay silent."""
     total: float
-    """Their sum, in multiples of the nominal power."""
+    """The sum of all, in multiples of the nominal power."""
+    destination: float | None = None
+    """With `jamming`: what the destination jams with, in multiples of the nominal power. 0 if it does not."""
+
+
+class PowerSplitDbm(Reply):
+    """Transmit powers. Null is silence."""
+
+    source: float | None
+    """In dBm."""
+    relays: list[float | None]
+    """One a relay, in dBm."""
+    total: float | None
+    """All together, in dBm."""
+    destination: float | None = None
+    """With `jamming`: what the destination jams with, in dBm."""
+
+
+class ListenerInfo(Reply):
+    """An untrusted relay, an eavesdropper, or a coalition of them."""
+
+    relays: list[int]
+    """Its relays' positions, from 0."""
+    eavesdroppers: list[int]
+    """Its eavesdroppers' positions, from 0."""
+    snr_db: float | None
+    """What it hears over both slots, in dB. Null for nothing."""
+
+
+def listener_info(listener: Listener | None, snr_db: float | None) -> dict[str, Any] | None:
+    """A `ListenerInfo`, as JSON values."""
+    return listener and {"relays": listener[0], "eavesdroppers": listener[1], "snr_db": snr_db}
+
+
+@cache
+def unchecked(threats: tuple[Threat, ...]) -> tuple[Threat, ...]:
+    """The threats that are not among these."""
+    return tuple(threat for threat in get_args(Threat) if threat not in threats)
 
 
 class NextMode(Reply):
@@ -27,7 +66,8 @@ class NextMode(Reply):
     """Its number."""
     blocked_by: Reason
     """`security` if it would be reliable but for the relays, else `weak_channel`. `search_limit` if the
-    search ran out of steps, and `not_sounded` if its sounding was null."""
+    search ran out of steps, `not_sounded` if its sounding was null, and `offset` if only the outer loop's offset is
+    in the way."""
     shortfall_db: float | None
     """How far the best secure split stays below its reliable threshold, in dB. Null if no split is secure,
     or the search ran out of steps."""
@@ -44,7 +84,8 @@ class DecideResponse(Reply):
     """Whether `tm` is 0."""
     outage_reason: Reason | None
     """`security` if some mode would work but for the relays, else `weak_channel`. Soundings cannot show that, so
-    with them it is `security` wherever security lowers the source's power. Null unless in outage."""
+    with them it is `security` wherever security lowers the source's power. `offset` if some mode would work but for
+    the outer loop's offset. Null unless in outage."""
     mode: ModeLabel | None
     """The mode. Null in outage."""
     spectral_efficiency: float
@@ -53,21 +94,30 @@ class DecideResponse(Reply):
     """Positions, from 0 and ascending, of the relays with power above 0."""
     power: PowerSplit
     """The power split."""
+    power_dbm: PowerSplitDbm | None = None
+    """The same in dBm, if `nominal_power_dbm` was given."""
     equivalent_snr_db: float | None
     """The SNR at the destination after combining, in dB."""
     reliability_margin_db: float | None
     """How far that lies above the mode's reliable threshold, in dB, before any offset."""
     security_margin_db: float | None
-    """How far the best-placed untrusted relay lies below the secure threshold, in dB. Negative only if
-    security is off. Null if no untrusted relay hears the source."""
+    """How far the closest listener lies below the secure threshold, in dB. Negative only if
+    security is off. Null if no listener hears the source."""
     ber_destination: float | None
     """The predicted BER at the destination. Null where the mode's description cannot tell."""
     ber_relay: float | None
-    """The predicted BER at the best-placed untrusted relay. Null where the mode's description cannot tell."""
+    """The predicted BER at the closest listener. Null where the mode's description cannot tell."""
     next_mode: NextMode | None
     """Why not faster. Null at the top mode."""
     enforce_security: bool
     """False if this is the insecure baseline."""
+    secure_against: list[Threat]
+    """The threats that were checked. `first_slot` alone is the paper's: each untrusted relay by itself, on what it
+    hears from the source. Empty with security off."""
+    not_checked: list[Threat]
+    """The other threats. The decision may leak to any of them."""
+    closest_listener: ListenerInfo | None
+    """Who hears most. Null in outage, or if nobody hears anything."""
     security_basis: Basis | None = None
     """What the mode's secure threshold rests on: a `fit`, a measured `curve`, your `thresholds`, or the `bound` that
     holds against any decoder. Null in outage, and with security off."""
@@ -83,13 +133,20 @@ class DecideResponse(Reply):
     """The names of the cooperating relays, if `relay_ids` was given."""
     outer_loop: OuterLoopState | None = None
     """The loop's new state, if one was given. Fill in `ack` and send it with the next frame."""
+    warning: str | None = None
+    """Present if the SNRs look like received powers, or the outer loop cannot help."""
 
 
 def decision_reply(
-    decision: Decision, policy: Policy, frame_id: int | str | None, relay_ids: tuple[int | str, ...] | None
+    decision: Decision, policy: Policy, settings: DecideSettings, frame_id: int | str | None, warning: str | None
 ) -> dict[str, Any]:
     """A `DecideResponse`, as JSON values. Building the model itself would cost more than the decision."""
     cooperating, following = decision.cooperating_relays, decision.next_mode
+    power: dict[str, Any] = {
+        "source": decision.source_power,
+        "relays": decision.relay_powers,
+        "total": decision.total_power,
+    }
     reply = {
         "scheme": policy.scheme,
         "tm": decision.tm,
@@ -98,7 +155,7 @@ def decision_reply(
         "mode": decision.mode and mode_label(decision.mode),
         "spectral_efficiency": decision.spectral_efficiency,
         "cooperating_relays": cooperating,
-        "power": {"source": decision.source_power, "relays": decision.relay_powers, "total": decision.total_power},
+        "power": power,
         "equivalent_snr_db": decision.equivalent_snr_db,
         "reliability_margin_db": decision.reliability_margin_db,
         "security_margin_db": decision.security_margin_db,
@@ -106,12 +163,24 @@ def decision_reply(
         "ber_relay": decision.ber_relay,
         "next_mode": following and {"tm": following[0], "blocked_by": following[1], "shortfall_db": following[2]},
         "enforce_security": policy.enforce_security,
+        "secure_against": decision.secure_against,
+        "not_checked": unchecked(decision.secure_against),
+        "closest_listener": listener_info(decision.closest_listener, decision.listener_snr_db),
         "security_basis": decision.security_basis,
         "optimal": decision.optimal,
         "optimality_gap_db": decision.optimality_gap_db,
         "frame_id": frame_id,
     }
-    if relay_ids is not None:
+    if policy.jamming:
+        power["destination"] = decision.destination_power
+    if settings.nominal_power_dbm is not None:
+        reply["power_dbm"] = {
+            part: list(map(settings.to_dbm, each)) if part == "relays" else settings.to_dbm(each)
+            for part, each in power.items()
+        }
+    if warning:
+        reply["warning"] = warning
+    if (relay_ids := settings.relay_ids) is not None:
         reply["relay_ids"] = relay_ids
         reply["cooperating_relay_ids"] = [relay_ids[relay] for relay in cooperating]
     return reply
@@ -131,6 +200,8 @@ class Sounding(Reply):
     """The mode's number."""
     source_power: float | None
     """In multiples of the nominal power. Null if no power is secure in this mode, so it needs no sounding."""
+    source_power_dbm: float | None = None
+    """The same in dBm, if `nominal_power_dbm` was given."""
 
 
 class ProbeResponse(Reply):
@@ -143,8 +214,9 @@ class ProbeResponse(Reply):
     measure_relay_ids: list[int | str] | None
     """Their names, if `relay_ids` was given."""
     subsets: list[list[int]] | None
-    """The sets of relays to sound, each relay at power 1. Null for adaptive schemes, or past 256 subsets."""
+    """The sets of relays to sound, each relay at power 1. Null for adaptive schemes, past 256 subsets, and where
+    listeners would give each of several subsets a source power of its own."""
     soundings: list[Sounding] | None
-    """One a mode. Null for adaptive schemes, or without `sr`."""
+    """One a mode. Null for adaptive schemes, without `sr`, and where each subset would need its own."""
     frame_id: int | str | None
     """Echoed."""

@@ -1,12 +1,14 @@
 """Requests that carry measured SNRs."""
 
-from typing import Annotated, Any, Generic, Self, TypeVar
+from typing import Annotated, Generic, Self, TypeVar
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from laura_engine import OuterLoop
-from laura_engine.limits import MAX_MODES, MAX_RELAYS, MAX_SOUNDED_SUBSETS, STEP_DB, TARGET_FER
-from laura_service.decisions.settings import PER_RELAY, DecideSettings
+from laura_engine.limits import HELD_DB, MAX_MODES, RUN_FRAMES, STEP_DB, TARGET_FER
+from laura_service.decisions.frames import FrameDb, FrameDbm, FrameLinear, ProbeDb, ProbeDbm, ProbeLinear
+from laura_service.decisions.radios import NoiseFloor
+from laura_service.decisions.settings import DecideSettings
 from laura_service.http.schemas import (
     WHOLE,
     Flag,
@@ -15,81 +17,12 @@ from laura_service.http.schemas import (
     Number,
     OffsetDb,
     Schema,
-    SnrDb,
-    SnrLinear,
-    as_list,
     at_most,
     invalid,
     or_bare,
     within,
 )
 from laura_service.limits import BATCH_FRAMES
-
-
-def _as_rows(value: Any) -> Any:
-    rows = as_list(value)
-    return rows if rows and isinstance(rows[0], list) else [rows]
-
-
-def _soundings(snr: Any) -> BeforeValidator:
-    return BeforeValidator(_as_rows, json_schema_input_type=list[list[snr | None]] | list[snr | None] | snr)
-
-
-_ROW, _ROWS = at_most(max(MAX_MODES, MAX_SOUNDED_SUBSETS)), at_most(MAX_SOUNDED_SUBSETS)
-HopsDb = Annotated[tuple[SnrDb, ...], PER_RELAY, or_bare(SnrDb, MAX_RELAYS)]
-HopsLinear = Annotated[tuple[SnrLinear, ...], PER_RELAY, or_bare(SnrLinear, MAX_RELAYS)]
-
-
-class FrameDb(Schema):
-    """One frame's SNRs in dB, at nominal power. Give `sd` and `rd`, or else `equivalent`."""
-
-    sd: SnrDb | None = None
-    """Source to destination, in dB."""
-    sr: HopsDb
-    """Source to each relay, in dB. Never null, since security rests on it."""
-    rd: Annotated[tuple[SnrDb | None, ...], PER_RELAY, or_bare(SnrDb | None, MAX_RELAYS)] = ()
-    """Each relay to the destination, in dB. Null where not measured."""
-    mean_sr: HopsDb | None = None
-    """The long-term means of `sr`, in dB. The LAURA3 schemes need them."""
-    equivalent: Annotated[tuple[Annotated[tuple[SnrDb | None, ...], _ROW], ...], _ROWS, _soundings(SnrDb)] | None = None
-    """-CPR and -CP schemes: the SNR in dB that the destination measured in the soundings that `/probe` asked
-    for. One value a mode, null if not sounded; with several subsets, one such list a subset. For -CP one
-    value a subset will do."""
-
-
-class FrameLinear(Schema):
-    """One frame's linear SNRs, at nominal power; 0 is a dead link. Give `sd` and `rd`, or else `equivalent`."""
-
-    sd: SnrLinear | None = None
-    """Source to destination, linear."""
-    sr: HopsLinear
-    """Source to each relay, linear. Never null, since security rests on it."""
-    rd: Annotated[tuple[SnrLinear | None, ...], PER_RELAY, or_bare(SnrLinear | None, MAX_RELAYS)] = ()
-    """Each relay to the destination, linear. Null where not measured."""
-    mean_sr: HopsLinear | None = None
-    """The long-term means of `sr`, linear. The LAURA3 schemes need them."""
-    equivalent: (
-        Annotated[tuple[Annotated[tuple[SnrLinear | None, ...], _ROW], ...], _ROWS, _soundings(SnrLinear)] | None
-    ) = None
-    """Linear soundings at the destination, laid out as in `snr_db`."""
-
-
-class ProbeDb(Schema):
-    """What is known before the relays' links to the destination are measured."""
-
-    sr: HopsDb | None = None
-    """Source to each relay, in dB."""
-    mean_sr: HopsDb | None = None
-    """The long-term means of `sr`, in dB."""
-
-
-class ProbeLinear(Schema):
-    """What is known before the relays' links to the destination are measured."""
-
-    sr: HopsLinear | None = None
-    """Source to each relay, linear."""
-    mean_sr: HopsLinear | None = None
-    """The long-term means of `sr`, linear."""
 
 
 class OuterLoopState(Schema):
@@ -109,40 +42,51 @@ class OuterLoopState(Schema):
     """The lowest offset, in dB. Set 0 never to go below the modes' own thresholds."""
     max_offset_db: OffsetDb = OuterLoop.max_offset_db
     """The highest offset, in dB."""
+    held_db: Annotated[Number, within(HELD_DB)] = OuterLoop.held_db
+    """The part of the offset that a run of outages has set aside, in dB. ACKs forget it, and a NACK brings it back."""
+    outages: Annotated[Integer, within(RUN_FRAMES), WHOLE] = OuterLoop.outages
+    """How many frames in a row were outages."""
+    losses: Annotated[Integer, within(RUN_FRAMES), WHOLE] = OuterLoop.losses
+    """How many frames in a row the slowest mode has lost."""
 
 
 Db = TypeVar("Db")
 Linear = TypeVar("Linear")
+Dbm = TypeVar("Dbm")
 
 
-class InOneUnit(Schema, Generic[Db, Linear]):
-    """SNRs in exactly one of two units."""
+class InOneUnit(Schema, Generic[Db, Linear, Dbm]):
+    """Links in exactly one of three units."""
 
     snr_db: Db | None = None
-    """The SNRs in dB. Give this or `snr_linear`."""
+    """The SNRs in dB. Give this, `snr_linear` or `rx_power_dbm`."""
     snr_linear: Linear | None = None
-    """The SNRs as linear ratios. Give this or `snr_db`."""
+    """The SNRs as linear ratios."""
+    rx_power_dbm: Dbm | None = None
+    """Received powers in dBm. They need `noise_floor_dbm`."""
+    noise_floor_dbm: NoiseFloor | None = None
+    """For `rx_power_dbm`: the noise power in dBm. One number, or one a receiver: the destination, each relay, then each
+    eavesdropper."""
 
     @property
     def unit(self) -> str:
-        """The name of the field that holds the SNRs."""
-        return "snr_linear" if self.snr_db is None else "snr_db"
+        """The name of the field that holds the links."""
+        return "snr_db" if self.snr_db is not None else "rx_power_dbm" if self.snr_linear is None else "snr_linear"
 
     @property
-    def snrs(self) -> Db | Linear:
+    def snrs(self) -> Db | Linear | Dbm:
         """That field's value."""
-        snrs = self.snr_linear if self.snr_db is None else self.snr_db
-        assert snrs is not None
+        snrs: Db | Linear | Dbm = getattr(self, self.unit)
         return snrs
 
     @model_validator(mode="after")
     def _one_unit(self) -> Self:
-        if (self.snr_db is None) == (self.snr_linear is None):
-            raise invalid("Give the SNRs in exactly one of snr_db and snr_linear.")
+        if (self.snr_db is None) + (self.snr_linear is None) + (self.rx_power_dbm is None) != 2:
+            raise invalid("Give the links in exactly one of snr_db, snr_linear and rx_power_dbm.")
         return self
 
 
-class FrameMessage(InOneUnit[FrameDb, FrameLinear]):
+class FrameMessage(InOneUnit[FrameDb, FrameLinear, FrameDbm]):
     """One frame. On the stream, every message after the first is one."""
 
     frame_id: Name | None = None
@@ -158,16 +102,17 @@ class DecideRequest(DecideSettings, FrameMessage):
 _BATCH = at_most(BATCH_FRAMES)
 FramesDb = Annotated[tuple[FrameDb, ...], _BATCH, or_bare(FrameDb, BATCH_FRAMES)]
 FramesLinear = Annotated[tuple[FrameLinear, ...], _BATCH, or_bare(FrameLinear, BATCH_FRAMES)]
+FramesDbm = Annotated[tuple[FrameDbm, ...], _BATCH, or_bare(FrameDbm, BATCH_FRAMES)]
 
 
-class BatchRequest(DecideSettings, InOneUnit[FramesDb, FramesLinear]):
+class BatchRequest(DecideSettings, InOneUnit[FramesDb, FramesLinear, FramesDbm]):
     """A list of frames, and the settings for all of them."""
 
     frame_id: Annotated[tuple[Name, ...], _BATCH, or_bare(Name, BATCH_FRAMES)] | None = None
     """Your name for each frame, or one for all. Echoed."""
 
 
-class ProbeRequest(DecideSettings, InOneUnit[ProbeDb, ProbeLinear]):
+class ProbeRequest(DecideSettings, InOneUnit[ProbeDb, ProbeLinear, ProbeDbm]):
     """The first hops, and the settings that the decision will use."""
 
     frame_id: Name | None = None

@@ -13,6 +13,7 @@ from laura_engine.internal import (
     Objective,
     find_scheme,
 )
+from laura_service.decisions.radios import PER_RELAY, NoiseFloor, RadioSettings
 from laura_service.http.schemas import (
     WHOLE,
     BerTarget,
@@ -24,7 +25,6 @@ from laura_service.http.schemas import (
     Power,
     RelayCount,
     Schema,
-    at_most,
     invalid,
     or_bare,
     within,
@@ -41,9 +41,8 @@ def _scheme_name(name: str) -> str:
 
 SchemeName = Annotated[str, Field(examples=list(SCHEMES)), AfterValidator(_scheme_name)]
 Margin = Annotated[Number, within(limits.MARGIN_DB)]
-RelayLimit = Annotated[Number, within(limits.RELAY_POWER)]
 RelayPosition = Annotated[Integer, within((0, limits.MAX_RELAYS - 1)), WHOLE]
-PER_RELAY = at_most(limits.MAX_RELAYS)
+Colluding = Annotated[Integer, within(limits.COLLUDING), WHOLE]
 
 
 class MarginSpec(Schema):
@@ -57,17 +56,19 @@ class MarginSpec(Schema):
     """Relay to destination, in dB."""
     equivalent: Margin = 0
     """Soundings at the destination, in dB."""
+    listeners: Margin | None = None
+    """Between relays and to eavesdroppers, in dB. They count high. By default the margin of `sr`."""
 
 
 def _every_link(value: Any) -> Any:
     return dict.fromkeys(MarginSpec.model_fields, value) if isinstance(value, int | float) else value
 
 
-class CommonSettings(Schema):
+class CommonSettings(RadioSettings):
     """Settings that a sweep holds fixed."""
 
     ber_target_relay: BerTarget = BER_TARGET_RELAY
-    """No untrusted relay's BER may fall below this. A probability below 0.5."""
+    """No listener's BER may fall below this. A probability below 0.5."""
     ber_target_destination: BerTarget | None = Field(None, json_schema_extra={"default": float(BER_TARGET_DESTINATION)})
     """The destination's BER may not exceed this. A probability below `ber_target_relay`. Unless it is given, a block
     error target takes its place."""
@@ -82,12 +83,14 @@ class CommonSettings(Schema):
     bound that no decoder can beat."""
     enforce_security: Flag = True
     """False gives the insecure baseline, in which relays may decode."""
-    max_source_power: Power | None = None
-    """The source amplifier's limit, in multiples of the nominal power. None by default."""
-    max_relay_power: Annotated[tuple[RelayLimit, ...], PER_RELAY, or_bare(RelayLimit, limits.MAX_RELAYS)] | None = None
-    """One limit for all relays, or one a relay, in multiples of the nominal power. None by default."""
     trusted_relays: Annotated[tuple[RelayPosition, ...], PER_RELAY, or_bare(RelayPosition, limits.MAX_RELAYS)] = ()
     """Positions, from 0, of relays that may decode. They do not bound the source's power."""
+    colluding: Colluding = 1
+    """Any this many untrusted relays and eavesdroppers may pool what they hear."""
+    leak_probability: Annotated[Number, within(limits.LEAK_PROBABILITY)] | None = None
+    """For eavesdroppers known by their mean SNRs: the chance allowed in a frame that one hears more."""
+    jamming: Flag = False
+    """Lets the destination jam the relays while the source sends. For LAURA1, LAURA2 and LAURA3."""
     objective: Objective = "max_snr"
     """Within the fastest mode: the highest SNR, or the least total power that the scheme allows."""
     margin_db: (
@@ -115,7 +118,6 @@ class CommonSettings(Schema):
         self, default_modes: tuple[Mode, ...], scheme: str, num_cooperating: int | None, total_power: float | None
     ) -> Policy:
         """The engine's policy."""
-        relay_limits = self.max_relay_power
         return Policy(
             scheme=scheme,
             num_cooperating=num_cooperating,
@@ -126,8 +128,14 @@ class CommonSettings(Schema):
             bler_target_destination=self.bler_target_destination,
             listener_decoder=self.listener_decoder,
             enforce_security=self.enforce_security,
-            max_source_power=self.max_source_power,
-            max_relay_power=relay_limits[0] if relay_limits and len(relay_limits) == 1 else relay_limits,
+            max_source_power=self.limit("max_source_power"),
+            max_relay_power=self.limit("max_relay_power"),
+            max_destination_power=self.limit("max_destination_power"),
+            min_power=self.limit("min_power"),
+            power_step_db=self.power_step_db,
+            colluding=self.colluding,
+            leak_probability=self.leak_probability,
+            jamming=self.jamming,
             trusted_relays=self.trusted_relays,
             objective=self.objective,
             margin_db=Margins(**dict(self.margin_db or ())),
@@ -151,3 +159,7 @@ class SchemeSettings(Schema):
 
 class DecideSettings(CommonSettings, SchemeSettings):
     """Everything about a decision except the frame. It is the stream's first message."""
+
+    noise_floor_dbm: NoiseFloor | None = None
+    """For `rx_power_dbm`: the noise power in dBm. One number, or one a receiver: the destination, each relay, then each
+    eavesdropper."""

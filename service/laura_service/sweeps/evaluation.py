@@ -3,8 +3,9 @@
 from itertools import product
 from typing import Any
 
-from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, __version__
-from laura_engine.internal import MEASURES, AnalyticalRun, MonteCarloRun, check_size, draw_seed
+from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, Threats, __version__
+from laura_engine.internal import MEASURES, SCHEMES, AnalyticalRun, MonteCarloRun, PowerRule, check_size, draw_seed
+from laura_service.http.schemas import as_list
 from laura_service.modes.schemas import describe_table
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
 
@@ -26,7 +27,8 @@ class Evaluation:
         networks = _networks(network)
         num_relays = networks[0].num_relays
         request.check_relay_ids(num_relays)
-        sizes, totals = request.num_cooperating or (num_relays,), request.total_power or (num_relays + 1.0,)
+        sizes = request.num_cooperating or (num_relays,)
+        totals = tuple(as_list(request.limit("total_power") or num_relays + 1.0))
         try:
             fading = Fading(**dict(request.fading))
         except InputError as error:
@@ -42,6 +44,7 @@ class Evaluation:
             target_ci95_width=request.target_ci95_width,
             power_statistics=request.power_statistics,
             relay_snr=request.relay_snr,
+            threats=Threats(**dict(request.threats)) if request.threats else None,
         )
         self.run = (AnalyticalRun if request.method == "analytical" else MonteCarloRun)(self.sweep, saved)
         settled = {
@@ -49,6 +52,7 @@ class Evaluation:
             "schemes": request.scheme_names,
             "num_cooperating": sizes,
             "total_power": totals,
+            "total_power_dbm": None,
             "network": network,
             "seed": self.sweep.seed,
             "modes": request.modes or describe_table(default_modes),
@@ -63,8 +67,7 @@ class Evaluation:
         size = max(sweep.num_relays / 5, 1.0)
         if isinstance(self.run, AnalyticalRun):
             return len(sweep.cases) * size * 1e6
-        depth = 1 if not sweep.needs_powers else 100 if sweep.policies[0].objective == "min_power" else 10
-        return float(len(sweep.cases) * sweep.frames * size**1.5 * depth)
+        return float(sum(_depth(sweep, case.policy) for case in sweep.cases) * sweep.frames * size**1.5)
 
     def result(self) -> dict[str, Any]:
         """An `EvaluateResponse` with the points so far, as JSON values."""
@@ -86,6 +89,18 @@ class Evaluation:
             "mean_sd_db": point.mean_sd_db,
             **{each.name: value for each, value in measures if value is not None or not each.metadata["optional"]},
         }
+
+
+def _depth(sweep: Sweep, policy: Policy) -> float:
+    """The work of one frame, beside that of only finding its mode."""
+    if not sweep.needs_powers:
+        return 1.0
+    guarded, judged = sweep.watches[policy]
+    adaptive = SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE
+    only_jamming = policy.jamming and not (policy.power_step_db or policy.min_power)
+    depth = 10.0 if guarded.plain else 200.0 if adaptive and not only_jamming else 30.0
+    crowd = 1.0 if judged.plain else max(len(judged.listeners) / max(sweep.num_relays, 5), 1.0)
+    return float(depth * crowd**0.5 * (10 if policy.objective == "min_power" else 1))
 
 
 def _ber_target(policy: Policy) -> float | None:

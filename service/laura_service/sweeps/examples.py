@@ -26,6 +26,13 @@ EVALUATE: Examples = {
         "target_ci95_width": 0.01,
         "frames": 1000000,
     },
+    "What an overhearing relay gets from undefended frames": {
+        "schemes": "LAURA1",
+        "num_cooperating": 3,
+        "mean_sd_db": 10,
+        "threats": {"overhearing": True, "defend": False},
+        "frames": 20000,
+    },
     "The paper's analysis": {
         "method": "analytical",
         "schemes": "LAURA3-CPR",

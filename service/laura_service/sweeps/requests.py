@@ -5,10 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from laura_engine import limits
+from laura_engine import Threats, limits
 from laura_engine.internal import PAPER_LINE, PAPER_SCHEMES, FadingModel, Layout, RelaySnr
 from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MAX_RELAYS, MEAN_SD_DB, SEED
-from laura_service.decisions.settings import PER_RELAY, CommonSettings, SchemeName
+from laura_service.decisions.radios import PER_RELAY
+from laura_service.decisions.settings import Colluding, CommonSettings, SchemeName
 from laura_service.http.schemas import (
     WHOLE,
     Flag,
@@ -138,6 +139,21 @@ class CsiSpec(Schema):
     """The half-width of a uniform error on each SNR, in dB."""
 
 
+class ThreatsSpec(Schema):
+    """Who listens, beyond each untrusted relay in the first slot. Their links fade like the others, each on its own."""
+
+    overhearing: Flag = Threats.overhearing
+    """Whether relays hear one another forward."""
+    colluding: Colluding = Threats.colluding
+    """Any this many untrusted relays and eavesdroppers pool what they hear."""
+    eavesdroppers: Annotated[tuple[Position, ...], at_most(limits.MAX_EAVESDROPPERS), _OR_ONE_POSITION] = ()
+    """Each outsider's `[x, y]`, in units of length. With `leak_probability`, decisions know only their mean SNRs."""
+    defend: Flag = Threats.defend
+    """False lets decisions ignore the threats, and only judges the frames against them."""
+    target_secrecy_rate: Annotated[Number, within(limits.SECRECY_RATE)] = Threats.target_secrecy_rate
+    """In bit/s/Hz. A frame below it is a secrecy outage."""
+
+
 class SweepAxes(Schema):
     """What varies. Every combination is a point, and a bare value stands for a list of one."""
 
@@ -181,6 +197,8 @@ class EvaluateRequest(CommonSettings, SweepAxes):
     """Rayleigh by default."""
     csi: CsiSpec | None = None
     """Imperfect measurements. With it, points report the violations on the true channel."""
+    threats: ThreatsSpec | None = None
+    """Further listeners. With it, points report what leaks, the secrecy rate and the secrecy outage."""
     power_statistics: Flag = False
     """Also report mean powers and each relay's share of frames. Many times slower."""
     relay_snr: RelaySnr = "exact"

@@ -1,0 +1,114 @@
+"""From a frame in a request's unit to the engine's linear SNRs."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from laura_engine import InputError
+from laura_engine.limits import SNR_DB
+from laura_service.decisions.frames import FrameDb, FrameDbm, ProbeDb
+from laura_service.decisions.radios import NoiseFloor, NoiseFloors, floor_error
+
+# No link that a receiver can measure is this far under its noise.
+_IMPLAUSIBLE_DB = -50.0
+_LOOKS_LIKE_DBM = (
+    "Every sr is under -50 dB, as received powers are. If they are in dBm, this decision is not secure: "
+    "give them as rx_power_dbm, with noise_floor_dbm."
+)
+
+
+def linear(snrs: Sequence[float | None], unit: str) -> list[float]:
+    """NaN stands for null. On so few values, plain Python takes half the time of `from_db`."""
+    if unit == "snr_linear":
+        return [math.nan if snr is None else snr for snr in snrs]
+    return [math.nan if snr is None else 10.0 ** (snr / 10.0) for snr in snrs]
+
+
+def optional(snrs: Sequence[float] | None, unit: str) -> list[float] | None:
+    """`linear` for a field that may be absent."""
+    return None if snrs is None else linear(snrs, unit)
+
+
+def links_of(frame: Any, unit: str) -> list[float]:
+    """sd, every sr, then every rd."""
+    if frame.sd is None:
+        raise InputError("Add sd, as a number. Only a frame with equivalent goes without.", "sd")
+    if len(frame.rd) != len(frame.sr):
+        raise InputError(
+            f"sr has {len(frame.sr)} values and rd has {len(frame.rd)}. "
+            "Give one rd a relay, with null where it is not measured.",
+            "rd",
+        )
+    return linear((frame.sd, *frame.sr, *frame.rd), unit)
+
+
+def listeners_of(frame: Any, unit: str) -> dict[str, Any]:
+    """The engine's arguments `rr` and `eavesdroppers`."""
+    return {
+        "rr": frame.rr and [linear(row, unit) for row in frame.rr],
+        "eavesdroppers": [
+            {name: linear(snrs if isinstance(snrs, tuple) else [snrs], unit) for name, snrs in each if snrs is not None}
+            for each in frame.eavesdroppers
+        ],
+    }
+
+
+def doubt_about(frame: Any, unit: str) -> str | None:
+    """A warning, if SNRs look like received powers."""
+    suspect = unit == "snr_db" and frame.sr and SNR_DB[0] < max(frame.sr) < _IMPLAUSIBLE_DB
+    return _LOOKS_LIKE_DBM if suspect else None
+
+
+def as_snrs(frame: Any, unit: str, floor: NoiseFloor | None) -> Any:
+    """A frame of SNRs as it is, and one of received powers in dB over each receiver's noise."""
+    if unit != "rx_power_dbm":
+        if floor is not None:
+            raise InputError(
+                f"{unit} holds SNRs, which need no noise floor. Received powers go in rx_power_dbm.", "noise_floor_dbm"
+            )
+        return frame
+    n = len(frame.sr or frame.mean_sr or ())
+    destination, *others = _floors(frame.noise_floor_dbm or floor, n, len(frame.eavesdroppers))
+    relays, fields = others[:n], dict(frame)
+    if frame.sr is not None:
+        fields["sr"] = _over_noise(frame.sr, relays, "sr")
+    if frame.mean_sr is not None:
+        fields["mean_sr"] = _over_noise(frame.mean_sr, relays, "mean_sr")
+    if frame.rr is not None:
+        fields["rr"] = tuple(_over_noise(row, relays, "rr", sender) for sender, row in enumerate(frame.rr))
+    fields["eavesdroppers"] = tuple(
+        each.model_copy(
+            update={name: _over_noise(powers, noise, "eavesdroppers", index, name) for name, powers in each}
+        )
+        for index, (each, noise) in enumerate(zip(frame.eavesdroppers, others[n:], strict=True))
+    )
+    if not isinstance(frame, FrameDbm):
+        return ProbeDb.model_construct(**fields)
+    return FrameDb.model_construct(
+        **fields | {link: _over_noise(fields[link], destination, link) for link in ("sd", "rd")}
+    )
+
+
+def _floors(floor: NoiseFloor | None, num_relays: int, num_eavesdroppers: int) -> list[float]:
+    if floor is None:
+        raise InputError("Received powers need the receivers' noise power. Add it, in dBm.", "noise_floor_dbm")
+    if isinstance(floor, NoiseFloors):
+        return floor.of_receivers(num_relays, num_eavesdroppers)
+    count = 1 + num_relays + num_eavesdroppers
+    if len(floor) not in (1, count):
+        raise floor_error(num_relays, num_eavesdroppers)
+    return list(floor) * (count // len(floor))
+
+
+def _over_noise(powers: Any, noise: float | list[float], *field: str | int) -> Any:
+    """A power or several, less one noise power or one for each."""
+    if isinstance(powers, tuple):
+        each = noise if isinstance(noise, list) else [noise] * len(powers)
+        if len(each) != len(powers):
+            raise InputError(f"Give one value for each of the {len(each)} relays.", *field)
+        return tuple(_over_noise(*pair, *field, index) for index, pair in enumerate(zip(powers, each, strict=True)))
+    if powers is not None and powers - noise > SNR_DB[1]:
+        raise InputError(
+            f"This is more than {SNR_DB[1]:g} dB over its noise floor. Check that both are in dBm.", *field
+        )
+    return None if powers is None else powers - noise
