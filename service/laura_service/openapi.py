@@ -7,6 +7,7 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from laura_service.decisions.auditing import AuditRequest
 from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
 from laura_service.http.access import OPEN_PATHS
 from laura_service.http.error_body import ErrorResponse
@@ -20,8 +21,9 @@ destination can decode and no relay can, with the cooperating relays and the pow
 SNRs are measured at a nominal transmit power, and powers are multiples of it. Relays count from 0. Modes count
 from 1, and `tm` 0 is outage. Unknown fields are refused.
 
-**Secure** means that each untrusted relay's BER stays at or above a target, on what it hears from the source. It is
-no substitute for encryption, and it does not cover colluding relays or outside eavesdroppers.
+**Secure** means that each listener's BER stays at or above a target. It is no substitute for encryption. By default
+the listeners are the paper's: each untrusted relay by itself, on what it hears from the source. Give `rr`,
+`eavesdroppers` and `colluding` to guard against more. Each answer's `secure_against` says what was checked.
 
 OpenAPI cannot describe the WebSocket at `/decide/stream`. Send it the settings of `/decide` once (`{}` for the
 defaults; only bad settings get an answer), then one `{"snr_db": ...}` a frame. Each frame gets a decision or an error.
@@ -52,7 +54,14 @@ def build_schema(app: FastAPI) -> dict[str, Any]:
         routes=app.routes,
         separate_input_output_schemas=False,
     )
-    models: list[type[BaseModel]] = [DecideRequest, BatchRequest, ProbeRequest, EvaluateRequest, ErrorResponse]
+    models: list[type[BaseModel]] = [
+        AuditRequest,
+        DecideRequest,
+        BatchRequest,
+        ProbeRequest,
+        EvaluateRequest,
+        ErrorResponse,
+    ]
     _, extra = models_json_schema([(model, "validation") for model in models], ref_template=REFS + "{model}")
     components = schema["components"]["schemas"] | extra["$defs"]
     schema["components"] = {

@@ -4,6 +4,7 @@ from laura_service.http.operations import Examples
 
 _SR = [4, 6, 5, 1, 2]
 _FRAME = {"sd": 3, "sr": _SR, "rd": [20, 12, 18, 25, 9]}
+_OVERHEARD = {"sd": 8, "sr": [6, 4, 5], "rd": [25, 22, 28], "rr": [[None, 14, 9], [15, None, 12], [8, 11, None]]}
 
 DECIDE: Examples = {
     "The best two of five relays": {"scheme": "LAURA1", "num_cooperating": 2, "snr_db": _FRAME},
@@ -16,6 +17,22 @@ DECIDE: Examples = {
         "objective": "min_power",
         "relay_ids": ["north", "roof", "lab", "mast", "van"],
         "frame_id": 17,
+    },
+    "Against overhearing and an eavesdropper": {
+        "snr_db": {**_OVERHEARD, "eavesdroppers": [{"se": 0, "re": [5, 8, 3]}]}
+    },
+    "Against any decoder, with jamming": {
+        "jamming": True,
+        "listener_decoder": "any",
+        "snr_db": {"sd": 10, "sr": [12], "rd": [30]},
+    },
+    "Received powers in, gain settings out": {
+        "rx_power_dbm": {"sd": -92, "sr": [-91, -89, -90], "rd": [-75, -83, -77]},
+        "noise_floor_dbm": -95,
+        "nominal_power_dbm": 10,
+        "max_relay_power_dbm": 13,
+        "min_power_dbm": -10,
+        "power_step_db": 0.5,
     },
     "Your own modes": {
         "snr_db": _FRAME,
@@ -33,5 +50,12 @@ DECIDE: Examples = {
 }
 BATCH: Examples = {
     "Two frames": {"num_cooperating": 2, "snr_db": [_FRAME, {"sd": -20, "sr": [-15] * 5, "rd": [0] * 5}]},
+}
+AUDIT: Examples = {
+    "Would an overhearing relay decode this?": {
+        "snr_db": _OVERHEARD,
+        "tm": 5,
+        "power": {"source": 1, "relays": [1, 1, 1]},
+    },
 }
 PROBE: Examples = {"What to measure": {"scheme": "LAURA2-CPR", "num_cooperating": 2, "snr_db": {"sr": _SR}}}

@@ -9,6 +9,7 @@ from fastapi.routing import APIRoute
 
 from laura_service.context import Context, context_of
 from laura_service.decisions import examples
+from laura_service.decisions.auditing import AuditRequest, AuditResponse, audit_frame
 from laura_service.decisions.deciding import decide_batch, decide_frame, probe_frame
 from laura_service.decisions.replies import BatchResponse, DecideResponse, ProbeResponse
 from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
@@ -82,3 +83,18 @@ async def probe(request: Request) -> Response:
     refuse_query(request)
     body = await read_model(request, ProbeRequest)
     return json_reply(probe_frame(body, context_of(request).decider.policy(body)))
+
+
+@router.post(
+    "/audit",
+    operation_id="audit",
+    summary="Judge your own mode and powers",
+    response_model=AuditResponse,
+    openapi_extra=json_body(AuditRequest, examples.AUDIT),
+)
+async def audit(request: Request) -> Response:
+    """Whether a mode and powers are secure, reliable and affordable on a frame, and what each listener hears. This is
+    plain arithmetic, apart from the solver."""
+    refuse_query(request)
+    body = await read_model(request, AuditRequest)
+    return json_reply(audit_frame(body, context_of(request).decider.policy(body)))
