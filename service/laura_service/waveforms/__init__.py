@@ -1,0 +1,1 @@
+"""Real coded blocks: the links behind the measured mode tables. Building one needs Sionna."""
