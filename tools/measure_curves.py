@@ -63,10 +63,10 @@ class Plan:
 
 PLANS = {
     "nr-table-1": Plan(
-        0.125, 0.5, min_blocks=1000, max_blocks=6000, block_errors=200, coarse_blocks=200, last_bler=0.002
+        0.125, 0.5, min_blocks=800, max_blocks=4000, block_errors=150, coarse_blocks=200, last_bler=0.003
     ),
     "wifi-ofdm": Plan(
-        0.25, 0.25, min_blocks=2000, max_blocks=10000, block_errors=300, coarse_blocks=600, last_bler=0.002
+        0.25, 0.25, min_blocks=1600, max_blocks=6000, block_errors=300, coarse_blocks=400, last_bler=0.003
     ),
 }
 SOURCES = {
