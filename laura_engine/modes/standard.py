@@ -11,7 +11,7 @@ from laura_engine.modes.fixed import FixedThresholds
 from laura_engine.modes.table import BUILT_IN_MODES, Mode
 from laura_engine.modes.targets import Targets
 
-TABLE_NAMES = ("paper", "dvb-s2")
+TABLE_NAMES = ("paper", "nr-table-1", "wifi-ofdm", "dvb-s2")
 _ERROR_FREE_PER = 1e-7
 
 
@@ -56,5 +56,5 @@ def _performance(row: dict[str, Any]) -> BerCurve | FixedThresholds:
         bits=bits,
         bler=shares("block_errors", row["blocks"]),
         blocks=row["blocks"],
-        sliced_ber=shares("sliced_bit_errors", bits),
+        sliced_ber=shares("sliced_bit_errors", [blocks * (row["sliced_bits"] or 0) for blocks in row["blocks"]]),
     )

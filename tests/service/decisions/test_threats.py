@@ -85,7 +85,7 @@ def test_batches_and_the_stream_give_what_single_calls_give(server):
 @pytest.mark.parametrize("scheme", ["LAURA2-CPR", "LAURA2-CP"])
 @pytest.mark.parametrize("radio", [{}, {"power_step_db": 1}])
 def test_soundings_against_listeners_give_the_decision_that_the_links_give(client, scheme, radio):
-    settings, known = {"scheme": scheme, "num_cooperating": 2, **radio}, {"sr": [1, -1, 0], "rr": RR}
+    settings, known = {"scheme": scheme, "num_cooperating": 2, **radio}, {"sr": [2, 0, 1], "rr": RR}
     frame = {**known, "sd": 5, "rd": PLAIN["rd"]}
     probe = ok(client.post("/probe", json={**settings, "snr_db": known}))
     assert probe != ok(client.post("/probe", json={**settings, "snr_db": {"sr": known["sr"]}}))
