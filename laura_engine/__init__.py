@@ -1,6 +1,14 @@
-"""Link adaptation with untrusted relays: exact decisions, Monte Carlo sweeps and analysis.
+"""Link adaptation with untrusted relays. What to call:
 
-The names in `__all__` are the public API. SNRs and powers are linear unless a name ends in `_db`.
+    decide(sd, sr, rd, Policy(), unit="db")      one frame's mode, relays and powers
+    decide_many(sd, sr, rd, Policy())            the same for arrays of frames
+    audit(sd, sr, rd, Policy(), tm=..., ...)     the verdict on a mode and powers of your own
+    simulate(Sweep(policies=["LAURA1"], mean_sd_db=[0, 10]))
+                                                 Monte Carlo; then .plot() or .to_dataframe()
+    analyze(sweep)                               the same by quadrature, where that applies
+
+`Policy` holds the scheme, the modes and the limits, or a rule of your own. `Threats` adds listeners to a sweep.
+The names in `__all__` are the public API. SNRs and powers are linear unless a name or `unit` says dB.
 """
 
 from laura_engine.analysis.run import analyze
@@ -8,9 +16,10 @@ from laura_engine.decisions.auditing import Audit, audit
 from laura_engine.decisions.deciding import decide, decide_many
 from laura_engine.decisions.feedback import Probe, decide_from_soundings, probe
 from laura_engine.decisions.listeners import Eavesdropper
+from laura_engine.decisions.many import Decisions
 from laura_engine.decisions.outer_loop import OuterLoop
 from laura_engine.decisions.policy import Margins, Policy
-from laura_engine.decisions.results import Decision, Decisions
+from laura_engine.decisions.results import Decision
 from laura_engine.errors import InputError, LauraError
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.monte_carlo import simulate
@@ -22,7 +31,7 @@ from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
 from laura_engine.modes.fixed import FixedThresholds
 from laura_engine.modes.table import BUILT_IN_MODES, Mode
-from laura_engine.units import from_db
+from laura_engine.units import from_db, to_db
 from laura_engine.version import __version__
 from laura_engine.warming import warm_up
 
@@ -57,5 +66,6 @@ __all__ = [
     "from_db",
     "probe",
     "simulate",
+    "to_db",
     "warm_up",
 ]

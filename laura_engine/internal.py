@@ -20,7 +20,7 @@ from laura_engine.modes.table import check_table
 from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
 from laura_engine.modes.thresholds import Basis, assess
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
-from laura_engine.units import Floats, to_db
+from laura_engine.units import Floats, finite_db as to_db
 
 __all__ = [
     "BER_TARGET_DESTINATION",

@@ -19,6 +19,17 @@ def from_db(decibels: ArrayLike) -> Floats:
     return linear
 
 
-def to_db(ratio: float) -> float | None:
+def to_db(ratios: ArrayLike) -> Floats:
+    """dB from linear ratios. 0 becomes -inf, and None NaN.
+
+    >>> to_db([1, 100, 0]).tolist()
+    [0.0, 20.0, -inf]
+    """
+    with np.errstate(divide="ignore"):
+        decibels: Floats = 10.0 * np.log10(np.asarray(ratios, dtype=np.float64))
+    return decibels
+
+
+def finite_db(ratio: float) -> float | None:
     """One ratio in dB, or None if it has no finite value there."""
     return 10.0 * math.log10(ratio) if 0.0 < ratio < math.inf else None

@@ -33,7 +33,7 @@ def setting_of(case: Case, min_bound: bool) -> Setting:
         sd=float(means[0] * plan["discount_sd"]),
         sr=sr * plan["discount_sr"],
         rd=rd * plan["discount_rd"],
-        secure=plan["secure"][ladder] / margin_factor(case.policy.margin_db.sr) ** 2,
+        secure=plan["secure"][ladder] / margin_factor(case.policy._margins.sr) ** 2,
         reliable=plan["reliable"][ladder],
         num_cooperating=int(plan["num_cooperating"]),
         total_power=float(plan["total_power"]),

@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions import hearing
-from laura_engine.decisions.inputs import as_floats, as_snrs, one_frame
+from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_taps
 from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.decisions.watch import Listener, Threat, watch_for
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import RELAY_POWER
 from laura_engine.modes.thresholds import Basis
-from laura_engine.units import from_db, to_db
+from laura_engine.reprs import brief
+from laura_engine.units import finite_db, from_db
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,10 @@ class Audit:
     listeners: dict[Listener, float | None] = field(repr=False)
     secrecy_rate: float
 
+    def __repr__(self) -> str:
+        shown = ("secure", "reliable", "affordable", "security_margin_db", "reliability_margin_db", "closest_listener")
+        return brief("Audit", {name: getattr(self, name) for name in shown})
+
 
 def audit(
     sd: float,
@@ -58,6 +63,7 @@ def audit(
     destination_power: float = 0.0,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    unit: Unit = "linear",
 ) -> Audit:
     """Judge a mode and powers on a frame, given as for `decide`. This is plain arithmetic, apart from the solver.
 
@@ -68,6 +74,8 @@ def audit(
     >>> audit(*frame, **sent).secure, audit(*frame, **sent, rr=[[None, 100.0], [100.0, None]]).secure
     (True, False)
     """
+    if unit != "linear":
+        sd, sr, rd, rr, eavesdroppers = in_linear(unit, sd=sd, sr=sr, rd=rd, rr=rr, eavesdroppers=eavesdroppers)
     links = one_frame(sd, sr, rd)
     n = len(as_snrs(sr, "sr"))
     as_snrs(sd, "sd"), as_snrs(rd, "rd", gaps=True)
@@ -77,14 +85,14 @@ def audit(
         raise InputError("Mode 0 is outage, in which the source is silent. Give the mode that it sends in.", "tm")
     if not policy.enforce_security or (destination_power and not policy.jamming):
         policy = replace(policy, enforce_security=True, jamming=policy.jamming or destination_power > 0)
-    check_link_margins(policy.margin_db)
+    check_link_margins(policy._margins)
     taps = read_taps((n,), rr, eavesdroppers, policy.leak_probability)
     threats = watch_for(policy, n, taps).threats
 
     channel = hearing.Channel.of(links[None], taps and taps.snrs)
     listeners = hearing.coalitions(policy, n, taps.num_eavesdroppers if taps else 0)
-    [heard] = hearing.listener_snrs(channel, sending, listeners, policy.margin_db)
-    [snr], loudest = hearing.destination_snr(channel, sending, policy.margin_db), heard.max(initial=0.0)
+    [heard] = hearing.listener_snrs(channel, sending, listeners, policy._margins)
+    [snr], loudest = hearing.destination_snr(channel, sending, policy._margins), heard.max(initial=0.0)
     broken = [name for name, frames in hearing.power_faults(policy, sending).items() if frames[0]]
     secure, reliable, basis = policy._assessments[tm - 1][:3] if tm else (0.0, np.inf, None)
     return Audit(
@@ -94,12 +102,12 @@ def audit(
         broken_limits=broken,
         secure_against=threats,
         security_basis=basis,
-        equivalent_snr_db=to_db(snr),
-        reliability_margin_db=to_db(snr / reliable),
-        security_margin_db=to_db(secure / float(loudest)) if loudest else None,
+        equivalent_snr_db=finite_db(snr),
+        reliability_margin_db=finite_db(snr / reliable),
+        security_margin_db=finite_db(secure / float(loudest)) if loudest else None,
         closest_listener=listeners[heard.argmax()] if loudest else None,
-        listener_snr_db=to_db(loudest),
-        listeners={listeners[each]: to_db(heard[each]) for each in np.argsort(-heard, kind="stable")},
+        listener_snr_db=finite_db(loudest),
+        listeners={listeners[each]: finite_db(heard[each]) for each in np.argsort(-heard, kind="stable")},
         secrecy_rate=float(hearing.secrecy_rate(snr, loudest)),
     )
 

@@ -4,12 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions.feedback import probe
-from laura_engine.decisions.inputs import as_floats, bad_snr, mean_sr_rows, offset_factor, one_frame
+from laura_engine.decisions.inputs import Unit, as_floats, bad_snr, in_linear, mean_sr_rows, offset_factor, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, Taps, read_taps
+from laura_engine.decisions.many import Decisions
+from laura_engine.decisions.own_rules import follow_rule, selected
 from laura_engine.decisions.policy import Policy, check_link_margins
-from laura_engine.decisions.results import Decision, Decisions, name_result
+from laura_engine.decisions.results import Decision, name_result
 from laura_engine.decisions.watch import Watch, watch_for
 from laura_engine.errors import InputError
+from laura_engine.limits import SNR_LINEAR
 from laura_engine.solver import kernels
 from laura_engine.solver.records import RESULT, Obstacle, Records
 from laura_engine.units import Floats
@@ -25,6 +28,7 @@ def decide(
     offset_db: float = 0.0,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    unit: Unit = "linear",
 ) -> Decision:
     """The fastest mode that the destination can decode and no listener can, with its relays and powers.
 
@@ -40,13 +44,16 @@ def decide(
         rr: `rr[i][j]` is the SNR from relay i to relay j. Giving it guards against relays that overhear one another.
             Shape (relays, relays); the diagonal is ignored.
         eavesdroppers: outsiders to guard against.
+        unit: `db` if every SNR is given in dB.
 
-    >>> from laura_engine import from_db
-    >>> sr, rd = from_db([4, 6, 5, 1, 2]), from_db([20, 12, 18, 25, 9])
-    >>> decision = decide(2.0, sr, rd, Policy(num_cooperating=2))
+    >>> decision = decide(3, [4, 6, 5, 1, 2], [20, 12, 18, 25, 9], Policy(num_cooperating=2), unit="db")
     >>> decision.tm, decision.cooperating_relays, round(decision.source_power, 4)
     (5, [1, 2], 1.6286)
     """
+    if unit != "linear":
+        sd, sr, rd, mean_sr, rr, eavesdroppers = in_linear(
+            unit, sd=sd, sr=sr, rd=rd, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers
+        )
     links = one_frame(sd, sr, rd)
     taps = read_taps((len(links) // 2,), rr, eavesdroppers, policy.leak_probability)
     return decide_links(links, policy, mean_sr, offset_db, taps)
@@ -61,6 +68,7 @@ def decide_many(
     mean_sr: ArrayLike | None = None,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    unit: Unit = "linear",
 ) -> Decisions:
     """`decide` for many frames: `sd` has shape (frames,), and `sr` and `rd` (frames, relays).
 
@@ -69,6 +77,10 @@ def decide_many(
     >>> decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy()).tm.tolist()
     [0, 6]
     """
+    if unit != "linear":
+        sd, sr, rd, mean_sr, rr, eavesdroppers = in_linear(
+            unit, sd=sd, sr=sr, rd=rd, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers
+        )
     direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
     if direct.ndim != 1:
         raise InputError(f"Give shape (frames,), not {direct.shape}.", "sd")
@@ -119,6 +131,13 @@ def run_solver(
     """The records and powers, and the flat position of the first link that is out of range, or -1."""
     n = links.shape[1] // 2
     results, powers = np.zeros(len(links), RESULT), np.zeros((len(links), n))
+    if watch.own:
+        bad = ~((links >= SNR_LINEAR[0]) & (links <= SNR_LINEAR[1]) | np.isnan(links) & (np.arange(1 + 2 * n) > n))
+        if bad.any():
+            return results, powers, int(bad.argmax())
+        if watch.own.rule:
+            return *follow_rule(watch.own, watch, links, offset, taps), -1
+        mean_sr = selected(watch.own, links)
     arguments = watch.plans, np.ascontiguousarray(links), mean_sr, offset, why, results, powers
     if watch.plain:
         return results, powers, kernels().decide_frames(*arguments)
@@ -130,7 +149,7 @@ def _solve(
     links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset: float, watch: Watch, taps: Taps | None
 ) -> tuple[Records, Floats]:
     num_frames, num_relays = len(links), links.shape[1] // 2
-    check_link_margins(policy.margin_db)
+    check_link_margins(policy._margins)
     means = mean_sr_rows(policy, mean_sr, num_frames, num_relays)
     results, powers, fault = run_solver(watch, links, means, offset, True, taps and taps.snrs)
     if fault >= 0:
@@ -141,6 +160,8 @@ def _solve(
 
 
 def _unmeasured(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> InputError:
+    if policy.selection:
+        return InputError("It chose a relay whose rd is not measured. Leave out those whose rd is NaN.", "selection")
     sr, rd = np.split(links[1:], 2)
     missing = [relay for relay in probe(sr, policy, mean_sr=mean_sr).measure_relays if np.isnan(rd[relay])]
     return InputError(

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions.hearing import Channel, Sending, listener_snrs
-from laura_engine.decisions.inputs import as_snrs, mean_sr_rows, offset_factor
+from laura_engine.decisions.inputs import Unit, as_snrs, in_linear, mean_sr_rows, offset_factor
 from laura_engine.decisions.listeners import Eavesdroppers, read_taps
 from laura_engine.decisions.plan import margin_factor
 from laura_engine.decisions.policy import Policy
@@ -48,6 +48,7 @@ def probe(
     mean_sr: ArrayLike | None = None,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    unit: Unit = "linear",
 ) -> Probe:
     """Which links to measure, from the linear SNRs between the source and the relays.
 
@@ -56,6 +57,8 @@ def probe(
     >>> probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2", num_cooperating=2)).measure_relays
     [1, 2]
     """
+    if unit != "linear":
+        sr, mean_sr, rr, eavesdroppers = in_linear(unit, sr=sr, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers)
     if sr is not None:
         return _probe(as_snrs(sr, "sr"), policy, mean_sr, rr, eavesdroppers)[0]
     if mean_sr is None or SCHEMES[policy.scheme].selection == Selection.HIGHEST_SR:
@@ -67,6 +70,11 @@ def _probe(
     sr: Floats, policy: Policy, mean_sr: ArrayLike | None, rr: ArrayLike | None, eavesdroppers: Eavesdroppers | None
 ) -> tuple[Probe, Watch, "_Listening | None"]:
     """The probe, its watch, and who hears the soundings, if there are any."""
+    if policy.rule or policy.selection:
+        raise InputError(
+            "A function of your own is given every link. Measure them all, and use decide.",
+            "rule" if policy.rule else "selection",
+        )
     if sr.ndim != 1:
         raise InputError("Give one value a relay.", "sr")
     taps = read_taps(sr.shape, rr, eavesdroppers, policy.leak_probability)
@@ -105,7 +113,7 @@ class _Listening(NamedTuple):
     def heard(self, sources: Floats) -> Floats:
         """Shape (sources, listeners)."""
         sending = Sending(sources, self.powers[None], np.zeros(1))
-        return listener_snrs(self.channel, sending, list(self.watch.listeners), self.policy.margin_db)
+        return listener_snrs(self.channel, sending, list(self.watch.listeners), self.policy._margins)
 
     def secure_sources(self, tops: Floats) -> Floats:
         """For each mode, the highest power up to its top that is secure and that the source can be set to, or 0."""
@@ -137,6 +145,7 @@ def decide_from_soundings(
     offset_db: float = 0.0,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    unit: Unit = "linear",
 ) -> Decision:
     """`decide` from the SNRs that the destination measured in the soundings that `probe` asked for.
 
@@ -146,6 +155,10 @@ def decide_from_soundings(
     >>> decide_from_soundings([0.2, 0.5], 4.0, Policy(scheme="LAURA2-CP", num_cooperating=1)).tm
     3
     """
+    if unit != "linear":
+        sr, equivalent, mean_sr, rr, eavesdroppers = in_linear(
+            unit, sr=sr, equivalent=equivalent, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers
+        )
     _check_soundable(policy)
     first_hops = as_snrs(sr, "sr")
     (_, subsets, sources), watch, listening = _probe(first_hops, policy, mean_sr, rr, eavesdroppers)
@@ -161,7 +174,7 @@ def decide_from_soundings(
             "Give sd and rd, or use a LAURA2 or LAURA3 scheme.",
             "equivalent",
         )
-    table = _sounding_table(equivalent, policy, len(subsets)) / margin_factor(policy.margin_db.equivalent)
+    table = _sounding_table(equivalent, policy, len(subsets)) / margin_factor(policy._margins.equivalent)
     snrs = np.fmax.reduce(table).tolist()
     plan = watch.plans[0]
     goals = (plan["reliable"][: len(snrs)] * offset_factor(offset_db)).tolist()
@@ -211,7 +224,7 @@ def _check_soundable(policy: Policy) -> None:
             "Give sd and rd, or use max_snr.",
             "objective",
         )
-    if max(policy.margin_db.sd, policy.margin_db.rd) > policy.margin_db.equivalent:
+    if max(policy._margins.sd, policy._margins.rd) > policy._margins.equivalent:
         raise InputError(
             "Soundings hold no sd or rd to apply a margin to. Give the margin as margin_db.equivalent.",
             "margin_db",

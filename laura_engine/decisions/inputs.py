@@ -1,13 +1,18 @@
 """Checks on the SNRs and offsets that callers pass in."""
 
+from collections.abc import Mapping
+from typing import Any, Literal, get_args
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions.policy import Policy
-from laura_engine.errors import InputError, require_number
+from laura_engine.errors import InputError, require_choice, require_number
 from laura_engine.limits import OFFSET_DB, SNR_LINEAR
 from laura_engine.schemes import SCHEMES, Selection
-from laura_engine.units import Floats
+from laura_engine.units import Floats, from_db
+
+Unit = Literal["linear", "db"]
 
 _UNUSED = np.zeros((1, 0))
 
@@ -30,9 +35,26 @@ def one_frame(sd: float, sr: ArrayLike, rd: ArrayLike) -> Floats:
     return np.concatenate((direct, first, second), axis=None)
 
 
+def in_linear(unit: Unit, **snrs: Any) -> list[Any]:
+    """The arguments as linear SNRs, in order. Those that are None stay so, and eavesdroppers are taken link by link."""
+    require_choice(unit, get_args(Unit), "unit")
+    return [value if unit == "linear" else _from_db(value, name) for name, value in snrs.items()]
+
+
+def _from_db(snrs: Any, field: str) -> Any:
+    if snrs is None:
+        return None
+    if field == "eavesdroppers":
+        listed = (each if isinstance(each, Mapping) else getattr(each, "__dict__", {}) for each in snrs)
+        return [{link: _from_db(value, link) for link, value in each.items()} for each in listed]
+    with np.errstate(over="ignore"):
+        return from_db(as_floats(snrs, field))
+
+
 def bad_snr(value: float, *field: str | int) -> InputError:
     """The error for an SNR that is out of range."""
-    return InputError(f"Give a linear SNR from 0 to {SNR_LINEAR[1]:g}, not {value:g}.", *field)
+    hint = ' For SNRs in dB, pass unit="db".' * bool(value < 0)
+    return InputError(f"Give a linear SNR from 0 to {SNR_LINEAR[1]:g}, not {value:g}.{hint}", *field)
 
 
 def as_snrs(values: ArrayLike, field: str, *, gaps: bool = False) -> Floats:
@@ -47,7 +69,12 @@ def as_snrs(values: ArrayLike, field: str, *, gaps: bool = False) -> Floats:
 def mean_sr_rows(policy: Policy, mean_sr: ArrayLike | None, num_frames: int, num_relays: int) -> Floats:
     """`mean_sr` as the kernels take it: one row, or one a frame."""
     if mean_sr is None:
-        if num_relays and SCHEMES[policy.scheme].selection == Selection.HIGHEST_MEAN_SR:
+        if (
+            num_relays
+            and not policy.selection
+            and not policy.rule
+            and SCHEMES[policy.scheme].selection == Selection.HIGHEST_MEAN_SR
+        ):
             raise InputError(
                 f"{policy.scheme} selects relays by their mean SNR. Add mean_sr, one value a relay.",
                 "mean_sr",

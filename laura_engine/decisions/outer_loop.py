@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import HELD_DB, OFFSET_DB, RUN_FRAMES, STEP_DB, TARGET_FER
+from laura_engine.reprs import Brief
 from laura_engine.schemes import SCHEMES, PowerRule
 
 # In outage a positive offset leaks away at this fraction of an ACK's step.
@@ -18,8 +19,8 @@ HELD_KEPT = 0.8
 STUCK_AFTER = 10
 
 
-@dataclass(frozen=True, kw_only=True)
-class OuterLoop:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class OuterLoop(Brief):
     """Tunes the reliability offset until the frame error rate is `target_fer`. It never touches security.
 
     A NACK raises `offset_db` by `step_db`, and an ACK lowers it by `step_db * fer / (1 - fer)`, so the two

@@ -8,7 +8,7 @@ import numpy as np
 from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError
 from laura_engine.limits import GUARD, MAX_RELAYS
-from laura_engine.schemes import SCHEMES, PowerRule
+from laura_engine.schemes import SCHEMES, PowerRule, Selection
 from laura_engine.solver.records import PLAN, Records
 from laura_engine.units import Floats, from_db
 
@@ -37,6 +37,8 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plans = np.zeros(1, PLAN)
     plan = plans[0]
     plan["selection"], plan["power_rule"] = scheme.selection, scheme.power_rule
+    if policy.selection:  # Its choice comes to the solver as a ranking, in the place of the mean SNRs.
+        plan["selection"] = Selection.HIGHEST_MEAN_SR
     plan["num_relays"], plan["num_cooperating"], plan["num_modes"] = num_relays, size, num_modes
     steps, above = policy._ladder
     plan["num_steps"], plan["ladder"][: len(steps)], plan["above"][: len(above)] = len(steps), steps, above
@@ -48,8 +50,8 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plan["jamming"], plan["max_jamming"] = policy.jamming, policy.max_destination_power or math.inf
     plan["min_power"], plan["power_step"] = policy.min_power or 0.0, (policy.power_step_db or 0.0) * math.log(10) / 10
     for link in ("sd", "sr", "rd"):
-        plan[f"discount_{link}"] = 1 / margin_factor(getattr(policy.margin_db, link))
-    margins = policy.margin_db
+        plan[f"discount_{link}"] = 1 / margin_factor(getattr(policy._margins, link))
+    margins = policy._margins
     plan["excess_sr"] = plan["suspicion"][:num_relays] = margin_factor(margins.sr)
     plan["excess_listeners"] = margin_factor(margins.sr if margins.listeners is None else margins.listeners)
     plan["suspicion"][list(policy.trusted_relays)] = 0.0
@@ -57,7 +59,7 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plan["reliable"][:num_modes] = from_db(policy.reliability_offset_db) * np.array(policy.thresholds.reliable)
     if plan["min_power"] > min(plan["max_source"], plan["total_power"]):
         raise InputError("The source could never send. Give at most its limit and the total power.", "min_power")
-    if scheme.power_rule != PowerRule.ADAPTIVE:
+    if scheme.power_rule != PowerRule.ADAPTIVE and not policy.rule:
         _check_constant_powers(scheme.name, plan)
     return plans
 

@@ -1,9 +1,9 @@
 """Everything about a decision except the frame's SNRs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from laura_engine import limits
 from laura_engine.errors import InputError, require_choice, require_count, require_number
@@ -11,7 +11,9 @@ from laura_engine.modes.standard import named_table, table_name
 from laura_engine.modes.table import BUILT_IN_MODES, Ladder, Mode, make_ladder
 from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
 from laura_engine.modes.thresholds import Assessment, Thresholds, assess
+from laura_engine.reprs import Brief, brief, unusual
 from laura_engine.schemes import PowerRule, find_scheme
+from laura_engine.units import Floats
 
 Objective = Literal["max_snr", "min_power"]
 _OPTIONAL = {
@@ -21,8 +23,8 @@ _OPTIONAL = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Margins:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Margins(Brief):
     """How far, in dB, each true SNR may lie from its measurement without breaking a constraint.
 
     `listeners` is for the links between relays and to eavesdroppers. By default it is the margin of `sr`.
@@ -47,7 +49,7 @@ def check_link_margins(margins: Margins) -> None:
 
 
 # Compared and hashed by identity, which keeps the lookup of a policy's solver plan off the hot path.
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Policy:
     """The scheme, targets and radio limits that decisions obey. Build it once and reuse it.
 
@@ -73,11 +75,17 @@ class Policy:
         min_power: a radio that sends at all sends at this or more.
         power_step_db: every power is the nominal one plus a whole number of these steps.
         objective: within the fastest mode, the highest SNR or the least total power.
-        margin_db: the measurement error to withstand.
+        margin_db: the measurement error to withstand: one number for all links, or `Margins`.
         reliability_offset_db: added to every reliable threshold, and to no secure one.
         modes: the mode table in any order, or the name of one. A mode's number is its place, from 1.
         max_tm: the highest mode number allowed.
         max_search_steps: the search's budget for one frame.
+        rule: your own power rule, in place of the scheme. `rule(sd, sr, rd)` gets linear SNRs of shapes (frames,),
+            (frames, relays) and (frames, relays), and returns the source's and the relays' powers in the first two
+            shapes. Each frame gets the fastest mode that those powers make secure and reliable.
+        selection: your own choice of relays, with the scheme's powers. It gets the same SNRs, and returns a boolean
+            mask (frames, relays) or positions (frames, count). Sweeps call either function from several threads.
+        name: for tables and plots. By default the scheme's, or the function's.
         thresholds: each mode's linear secure and reliable SNR, derived from the above.
 
     >>> policy = Policy(scheme="laura2_cpr", num_cooperating=2)
@@ -104,12 +112,16 @@ class Policy:
     min_power: float | None = None
     power_step_db: float | None = None
     objective: Objective = "max_snr"
-    margin_db: Margins = field(default_factory=Margins)
+    margin_db: Margins | Mapping[str, float] | float = field(default_factory=Margins)
     reliability_offset_db: float = 0.0
     modes: Sequence[Mode] | str = field(default=BUILT_IN_MODES, repr=False)
     max_tm: int | None = None
     max_search_steps: int = limits.MAX_SEARCH_STEPS
+    rule: Callable[[Floats, Floats, Floats], Any] | None = None
+    selection: Callable[[Floats, Floats, Floats], Any] | None = None
+    name: str | None = None
     thresholds: Thresholds = field(init=False, repr=False)
+    _margins: Margins = field(init=False, repr=False)
     _table: tuple[Mode, ...] = field(init=False, repr=False)
     _assessments: tuple[Assessment, ...] = field(init=False, repr=False)
     _ladder: Ladder = field(init=False, repr=False)
@@ -118,6 +130,8 @@ class Policy:
         object.__setattr__(self, "scheme", find_scheme(self.scheme).name)
         object.__setattr__(self, "trusted_relays", tuple(self.trusted_relays))
         self._read_table()
+        self._read_margins()
+        self._check_functions()
         if self.num_cooperating is not None:
             require_count(self.num_cooperating, (0, limits.MAX_RELAYS), "num_cooperating")
         for name, bounds in _OPTIONAL.items():
@@ -136,6 +150,37 @@ class Policy:
         require_choice(self.objective, get_args(Objective), "objective")
         require_number(self.reliability_offset_db, limits.OFFSET_DB, "reliability_offset_db")
         require_count(self.max_search_steps, (1, limits.MAX_SEARCH_STEPS), "max_search_steps")
+
+    @property
+    def label(self) -> str:
+        """What tables and plots call it."""
+        own = self.rule or self.selection
+        return self.name or (getattr(own, "__name__", "own rule") if own else self.scheme)
+
+    def __repr__(self) -> str:
+        table = {} if self.modes == BUILT_IN_MODES else {"modes": f"{len(self.modes)} modes"}
+        return brief("Policy", {"scheme": self.scheme, **unusual(self), **table})
+
+    def _read_margins(self) -> None:
+        margins = self.margin_db
+        if isinstance(margins, Mapping):
+            for link in margins:
+                require_choice(link, tuple(each.name for each in fields(Margins)), "margin_db")
+            margins = Margins(**margins)
+        elif not isinstance(margins, Margins):
+            require_number(margins, limits.MARGIN_DB, "margin_db")
+            margins = Margins(sd=margins, sr=margins, rd=margins, equivalent=margins)
+        object.__setattr__(self, "margin_db", margins)
+        object.__setattr__(self, "_margins", margins)
+
+    def _check_functions(self) -> None:
+        for name in ("rule", "selection"):
+            if getattr(self, name) is not None and not callable(getattr(self, name)):
+                raise InputError("Give a function of sd, sr and rd.", name)
+        unused = {"selection": self.selection, "jamming": self.jamming, "objective": self.objective != "max_snr"}
+        for name, value in unused.items():
+            if self.rule and value:
+                raise InputError("A rule sets every power itself, so this would have no effect. Remove one.", name)
 
     def _check_jamming(self) -> None:
         if self.jamming and find_scheme(self.scheme).power_rule != PowerRule.ADAPTIVE:

@@ -1,22 +1,20 @@
 """Decisions, as callers see them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.watch import Listener, Threat, Watch, watch_for
+from laura_engine.decisions.watch import Listener, Threat, Watch
 from laura_engine.modes.table import Mode
 from laura_engine.modes.thresholds import Basis
-from laura_engine.solver.records import Obstacle, Records
-from laura_engine.units import Floats, to_db
+from laura_engine.reprs import brief
+from laura_engine.solver.records import Obstacle
+from laura_engine.units import finite_db
 
 Reason = Literal["security", "weak_channel", "search_limit", "not_sounded", "offset"]
-_REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle]
+REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle]
 
 
 class NextMode(NamedTuple):
@@ -103,6 +101,10 @@ class Decision:
         """The power of the source, all relays and any jamming."""
         return sum(self.relay_powers, self.source_power) + self.destination_power
 
+    def __repr__(self) -> str:
+        shown = ("source_power", "relay_powers", "equivalent_snr_db") if self.tm else ("outage_reason",)
+        return brief("Decision", {name: getattr(self, name) for name in ("tm", *shown, "secure_against", "optimal")})
+
 
 def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: list[float], offset_db: float) -> Decision:
     """Turn the fields of a `RESULT` record into a decision."""
@@ -111,80 +113,26 @@ def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: lis
     next_mode = None
     if next_obstacle:
         following = policy._ladder.above[tm]
-        shortfall = to_db(reliable[following - 1] / next_snr) if next_snr else None
+        shortfall = finite_db(reliable[following - 1] / next_snr) if next_snr else None
         if shortfall is not None:
             shortfall += policy.reliability_offset_db + offset_db
         blamed = offset_db > 0 and shortfall is not None and 0 < shortfall <= offset_db
-        next_mode = NextMode(following, "offset" if blamed else _REASONS[next_obstacle], shortfall)
+        next_mode = NextMode(following, "offset" if blamed else REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
     if not tm:
-        return Decision(0, None, _REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=watch.threats)
+        return Decision(0, None, REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=watch.threats)
 
     mode = policy._table[tm - 1]
     return Decision(
         *(tm, mode, None, source, powers, next_mode, gap_db),
-        to_db(snr),
-        to_db(snr / reliable[tm - 1]),
-        to_db(secure[tm - 1] / overheard) if overheard else None,
+        finite_db(snr),
+        finite_db(snr / reliable[tm - 1]),
+        finite_db(secure[tm - 1] / overheard) if overheard else None,
         mode.performance.highest_ber(snr),
         mode.performance.lowest_ber(overheard) if overheard else None,
         policy._assessments[tm - 1].basis if policy.enforce_security else None,
         watch.threats,
         watch.listeners[closest] if overheard else None,
-        to_db(overheard),
+        finite_db(overheard),
         jamming,
     )
-
-
-class Decisions:
-    """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`."""
-
-    def __init__(self, policy: Policy, results: Records, powers: Floats, watch: Watch | None = None) -> None:
-        self._policy, self._results, self._powers = policy, results, powers
-        self._watch = watch or watch_for(policy, powers.shape[1], None)
-
-    @property
-    def tm(self) -> NDArray[np.int64]:
-        """Mode numbers, 0 for outage. Shape (frames,)."""
-        return self._results["tm"]
-
-    @property
-    def spectral_efficiency(self) -> Floats:
-        """In bit/s/Hz. Shape (frames,)."""
-        return np.array([0.0, *(mode.rate / 2 for mode in self._policy._table)])[self.tm]
-
-    @property
-    def source_power(self) -> Floats:
-        """Shape (frames,)."""
-        return self._results["source"]
-
-    @property
-    def relay_powers(self) -> Floats:
-        """Shape (frames, relays)."""
-        return self._powers
-
-    @property
-    def destination_power(self) -> Floats:
-        """What the destination jams with. Shape (frames,)."""
-        return self._results["jamming"]
-
-    @property
-    def equivalent_snr(self) -> Floats:
-        """Linear, and 0 in outage. Shape (frames,)."""
-        return self._results["snr"]
-
-    @property
-    def optimal(self) -> NDArray[np.bool_]:
-        """False where the search ran out of steps. Shape (frames,)."""
-        return np.asarray(self._results["gap"] == 1)
-
-    def __len__(self) -> int:
-        return len(self._results)
-
-    def __getitem__(self, frame: int) -> Decision:
-        result, powers = self._results[frame].item(), self._powers[frame].tolist()
-        return name_result(self._policy, self._watch, result, powers, 0.0)
-
-    def __iter__(self) -> Iterator[Decision]:
-        for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
-            yield name_result(self._policy, self._watch, result, powers, 0.0)

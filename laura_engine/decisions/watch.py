@@ -34,6 +34,7 @@ class Watch(NamedTuple):
         listeners: the largest coalitions, since one more member never hears less.
         coalitions: the same as rows of `Taps.snrs`. Shape (listeners, members).
         plain: whether this is the paper's problem.
+        own: the policy, if it has a function of the user's.
     """
 
     plans: Records
@@ -41,6 +42,7 @@ class Watch(NamedTuple):
     listeners: tuple[Listener, ...]
     coalitions: NDArray[np.int64]
     plain: bool
+    own: Policy | None
 
 
 def watch_for(policy: Policy, num_relays: int, taps: Taps | None) -> Watch:
@@ -82,4 +84,11 @@ def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdrop
     )
     threats = tuple(name for name in present if present[name] and policy.enforce_security)
     plain = not (beyond or policy.jamming or policy.min_power or policy.power_step_db)
-    return Watch(plans, threats, listeners, np.array(coalitions, np.int64).reshape(-1, size), plain)
+    return Watch(
+        plans,
+        threats,
+        listeners,
+        np.array(coalitions, np.int64).reshape(-1, size),
+        plain,
+        policy if policy.rule or policy.selection else None,
+    )

@@ -9,13 +9,14 @@ from laura_engine.errors import InputError, require_number
 from laura_engine.limits import BITS, MAX_CURVE_POINTS, SNR_DB
 from laura_engine.modes.error_rates import ErrorRates
 from laura_engine.modes.targets import Targets
+from laura_engine.reprs import Brief
 
 _SHARE = (0.0, 1.0)
 _COLUMNS = {"snr_db": SNR_DB, "ber": _SHARE, "bits": BITS, "bler": _SHARE, "blocks": BITS, "sliced_ber": _SHARE}
 
 
-@dataclass(frozen=True, kw_only=True)
-class BerCurve:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BerCurve(Brief):
     """Error rates measured against Es/N0, interpolated in their logarithm over dB and never extrapolated.
 
     Where noise makes a curve rise, security takes the lowest rate seen so far, and reliability the highest

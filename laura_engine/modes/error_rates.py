@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from laura_engine.errors import InputError
 from laura_engine.limits import GUARD
-from laura_engine.units import from_db, to_db
+from laura_engine.units import finite_db, from_db
 
 # No error in n trials bounds the rate by 3 / n, with 95% confidence.
 _RULE_OF_THREE = 3.0
@@ -22,7 +22,7 @@ class Envelope(NamedTuple):
 
     def rate(self, snr: float) -> float | None:
         """The error rate at a linear SNR; None outside the measured range."""
-        level = to_db(snr)
+        level = finite_db(snr)
         if level is None or not self.snr_db or not self.snr_db[0] <= level <= self.snr_db[-1]:
             return None
         return math.exp(_interpolate(level, self.snr_db, self.log_rate))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from laura_engine.errors import InputError, require_number
 from laura_engine.limits import SNR_DB
 from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, Targets, given
+from laura_engine.reprs import Brief
 from laura_engine.units import from_db
 
 
-@dataclass(frozen=True, kw_only=True)
-class FixedThresholds:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FixedThresholds(Brief):
     """A mode known only by its two thresholds, and the targets that they stand for.
 
     Without `secure_snr_db`, the secure threshold is the one that holds against any decoder.

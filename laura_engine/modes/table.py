@@ -9,10 +9,11 @@ from laura_engine.limits import MAX_MODES, RATE
 from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
 from laura_engine.modes.fixed import FixedThresholds
+from laura_engine.reprs import Brief
 
 
-@dataclass(frozen=True, kw_only=True)
-class Mode:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Mode(Brief):
     """A modulation and code: its `rate` in information bits a symbol, and how its errors fall with SNR.
 
     `index` is the number that its standard gives it, such as an MCS.

@@ -17,7 +17,7 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
     """Fill `frame` and the first few `relays` from `links`, which holds sd, every sr, then every rd.
 
     Returns how many relays are candidates, with the highest ranked of them chosen; or -1 if the scheme
-    selects a relay whose rd is NaN.
+    selects a relay whose rd is NaN. A relay with a negative `mean_sr` is never selected by it.
     """
     n = plan.num_relays
     any_subset = plan.selection == Selection.BEST_SUBSET
@@ -40,7 +40,7 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
     count, size, strength = 0, 0, 0.0
     for i in range(n):
         sr, rd = links[1 + i], links[1 + n + i]
-        chosen = relays[i].rank < plan.num_cooperating
+        chosen = relays[i].rank < plan.num_cooperating and (any_subset or relays[i].score >= 0.0)
         if not any_subset and math.isnan(rd) and chosen:
             return -1
         if (any_subset or chosen) and _usable(adaptive, sr, rd, plan.max_relay[i]):

@@ -1,0 +1,139 @@
+"""The decisions for many frames."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from laura_engine.decisions.policy import Policy
+from laura_engine.decisions.results import REASONS, Decision, name_result
+from laura_engine.decisions.watch import Watch, watch_for
+from laura_engine.reprs import brief
+from laura_engine.solver.records import Records
+from laura_engine.units import Floats, to_db
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_COLUMNS = (
+    "tm",
+    "spectral_efficiency",
+    "source_power",
+    "destination_power",
+    "equivalent_snr_db",
+    "reliability_margin_db",
+    "security_margin_db",
+    "ber_destination",
+    "ber_relay",
+    "optimal",
+)
+
+
+class Decisions:
+    """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`, or slice it."""
+
+    def __init__(self, policy: Policy, results: Records, powers: Floats, watch: Watch | None = None) -> None:
+        self._policy, self._results, self._powers = policy, results, powers
+        self._watch = watch or watch_for(policy, powers.shape[1], None)
+
+    @property
+    def tm(self) -> NDArray[np.int64]:
+        """Mode numbers, 0 for outage. Shape (frames,)."""
+        return self._results["tm"]
+
+    @property
+    def spectral_efficiency(self) -> Floats:
+        """In bit/s/Hz. Shape (frames,)."""
+        return np.array([0.0, *(mode.rate / 2 for mode in self._policy._table)])[self.tm]
+
+    @property
+    def source_power(self) -> Floats:
+        """Shape (frames,)."""
+        return self._results["source"]
+
+    @property
+    def relay_powers(self) -> Floats:
+        """Shape (frames, relays)."""
+        return self._powers
+
+    @property
+    def destination_power(self) -> Floats:
+        """What the destination jams with. Shape (frames,)."""
+        return self._results["jamming"]
+
+    @property
+    def equivalent_snr(self) -> Floats:
+        """Linear, and 0 in outage. Shape (frames,)."""
+        return self._results["snr"]
+
+    @property
+    def equivalent_snr_db(self) -> Floats:
+        """Shape (frames,). This and the four below are NaN where a `Decision` has None."""
+        return self._level(self._results["snr"])
+
+    @property
+    def reliability_margin_db(self) -> Floats:
+        """Shape (frames,)."""
+        return self._level(self._results["snr"] / self._threshold(self._policy.thresholds.reliable))
+
+    @property
+    def security_margin_db(self) -> Floats:
+        """Shape (frames,)."""
+        return -self._level(self._results["heard"] / self._threshold(self._policy.thresholds.secure))
+
+    @property
+    def ber_destination(self) -> Floats:
+        """Shape (frames,)."""
+        return self._bers("snr", "highest_ber")
+
+    @property
+    def ber_relay(self) -> Floats:
+        """At the closest listener. Shape (frames,)."""
+        return self._bers("heard", "lowest_ber")
+
+    @property
+    def optimal(self) -> NDArray[np.bool_]:
+        """False where the search ran out of steps. Shape (frames,)."""
+        return np.asarray(self._results["gap"] == 1)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @overload
+    def __getitem__(self, frame: int | np.integer) -> Decision: ...
+    @overload
+    def __getitem__(self, frame: slice | Sequence[int] | NDArray[Any]) -> "Decisions": ...
+    def __getitem__(self, frame: Any) -> Any:
+        results, powers = self._results[frame], self._powers[frame]
+        if results.ndim:
+            return Decisions(self._policy, results, powers, self._watch)
+        return name_result(self._policy, self._watch, results.item(), powers.tolist(), 0.0)
+
+    def __iter__(self) -> Iterator[Decision]:
+        for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
+            yield name_result(self._policy, self._watch, result, powers, 0.0)
+
+    def __repr__(self) -> str:
+        mean = {"mean_spectral_efficiency": self.spectral_efficiency.mean()} if len(self) else {}
+        return brief("Decisions", {"frames": len(self), "outages": int((self.tm == 0).sum()), **mean})
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row a frame, and a column for each array and each relay's power."""
+        from pandas import DataFrame
+
+        reasons = np.array(REASONS, object)[self._results["outage"]]
+        relays = {f"relay_power_{relay}": powers for relay, powers in enumerate(self._powers.T)}
+        return DataFrame({name: getattr(self, name) for name in _COLUMNS} | {"outage_reason": reasons, **relays})
+
+    def _level(self, ratios: Floats) -> Floats:
+        levels = to_db(ratios)
+        return np.where((self.tm > 0) & np.isfinite(levels), levels, np.nan)
+
+    def _threshold(self, side: Sequence[float]) -> Floats:
+        return np.array([np.nan, *side])[self.tm]
+
+    def _bers(self, field: str, method: str) -> Floats:
+        readers = [lambda _: None, *(getattr(mode.performance, method) for mode in self._policy._table)]
+        pairs = zip(self.tm.tolist(), self._results[field].tolist(), strict=True)
+        return np.array([readers[tm](snr) if snr else None for tm, snr in pairs], np.float64)
