@@ -1,6 +1,7 @@
 """What the service may use beyond the public names and `limits`. It ships with the engine, so this may change.
 
-Anything else in the engine is its own affair, which a test enforces.
+So may it use `reports.plots`, which stands apart because it loads Matplotlib. Anything else in the engine is its
+own affair, which a test enforces.
 """
 
 from laura_engine.analysis.run import AnalyticalRun
@@ -19,12 +20,16 @@ from laura_engine.modes.standard import TABLE_NAMES, named_table, table_name
 from laura_engine.modes.table import check_table
 from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
 from laura_engine.modes.thresholds import Basis, assess
+from laura_engine.reports.rows import LABELS, Rows, flatten, measure_label, point_row
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
-from laura_engine.units import Floats, finite_db as to_db
+from laura_engine.units import Floats, finite_db
+
+to_db = finite_db
 
 __all__ = [
     "BER_TARGET_DESTINATION",
     "BER_TARGET_RELAY",
+    "LABELS",
     "MEASURES",
     "PAPER_LINE",
     "PAPER_SCHEMES",
@@ -42,6 +47,7 @@ __all__ = [
     "PowerRule",
     "Reason",
     "RelaySnr",
+    "Rows",
     "Run",
     "Scheme",
     "Selection",
@@ -56,9 +62,13 @@ __all__ = [
     "draw_seed",
     "efficiencies",
     "find_scheme",
+    "finite_db",
+    "flatten",
     "given",
+    "measure_label",
     "named_table",
     "num_cores",
+    "point_row",
     "read_taps",
     "solve",
     "table_name",

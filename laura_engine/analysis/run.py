@@ -13,6 +13,7 @@ from laura_engine.errors import InputError
 from laura_engine.evaluation.points import Point, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.sweep import Sweep
+from laura_engine.reports.points import Points
 from laura_engine.schemes import SCHEMES, PowerRule
 
 MAX_RELAYS = 32
@@ -23,7 +24,7 @@ COVERAGE = (
 )
 
 
-def analyze(sweep: Sweep, *, workers: int | None = None) -> list[Point]:
+def analyze(sweep: Sweep, *, workers: int | None = None) -> Points:
     """Compute a sweep by quadrature, where the paper's analysis applies. Frames and seed play no part.
 
     For LAURA1-CP the result is exact. For the others the efficiency is a close lower bound.
@@ -32,14 +33,14 @@ def analyze(sweep: Sweep, *, workers: int | None = None) -> list[Point]:
     >>> round(point.spectral_efficiency, 2)
     1.86
     """
-    return AnalyticalRun(sweep).complete(workers)
+    return Points(AnalyticalRun(sweep).complete(workers))
 
 
 class AnalyticalRun(Run):
     """Task `i` computes point `i`."""
 
     def __init__(self, sweep: Sweep, saved: dict[str, Any] | None = None) -> None:
-        for policy in sweep.policies:
+        for policy in sweep._policies:
             _check_coverage(sweep, policy)
         self.sweep, self.num_tasks = sweep, len(sweep.cases)
         self._outcomes: list[dict[str, list[float]]] = list(saved["outcomes"]) if saved else []
@@ -99,6 +100,8 @@ def _check_coverage(sweep: Sweep, policy: Policy) -> None:
         f"{policy.scheme} with {size} cooperating": not covered,
         f"{sweep.num_relays} relays": not 1 <= sweep.num_relays <= MAX_RELAYS,
         f"{sweep.fading.model} fading": sweep.fading.model != "rayleigh",
+        "a rule or selection of your own": bool(policy.rule or policy.selection),
+        "paired": sweep.paired,
         "threats": sweep.threats is not None,
         "colluding": policy.colluding > 1,
         "jamming": policy.jamming,

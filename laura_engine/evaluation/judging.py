@@ -1,6 +1,7 @@
 """A chunk whose frames are decided in full, and judged on their true SNRs."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,54 +17,72 @@ from laura_engine.solver.records import Records
 from laura_engine.units import Floats
 
 
+class Contender(NamedTuple):
+    """A policy, as a worker needs it.
+
+    `watch` is what its decisions guard against. `truths` has shape (3, modes + 1): the efficiency, the secure
+    threshold and the reliable threshold of outage and each mode, without offsets.
+    """
+
+    watch: Watch
+    truths: Floats
+    leak_probability: float | None
+
+
 @dataclass(frozen=True)
 class JudgingChunk:
     """Call it for one point's sums.
 
-    `watch` is what decisions guard against, and `listeners` who they are judged by. `means` has shape (links,), and
-    `tap_means` that of one frame's taps. `truths` has shape (3, modes + 1): the efficiency, the secure threshold and
-    the reliable threshold of outage and each mode, without offsets.
+    `listeners` are who the frames are judged by, and `baseline` is the policy to report the difference from. `means`
+    has shape (links,), and `tap_means` that of one frame's taps.
     """
 
     draws: Draws
     point: int
-    watch: Watch
+    contender: Contender
+    baseline: Contender | None
     listeners: tuple[Listener, ...]
     means: Floats
     tap_means: Floats | None
-    truths: Floats
     threats: Threats | None
-    leak_probability: float | None
 
     def __call__(self) -> tuple[list[int], Tally]:
         true, measured = self.draws.fades(len(self.means))
-        true_taps, known_taps = self._taps()
-        # Copies, since arrays that came over a network may be read-only, which would mean another compile.
-        watch = self.watch._replace(plans=self.watch.plans.copy(), coalitions=self.watch.coalitions.copy())
-        links = np.minimum(self.means * measured, SNR_LINEAR[1])
-        results, powers, _ = run_solver(watch, links, self.means[None, 1:].copy(), 1.0, False, known_taps)
+        links, means = np.minimum(self.means * measured, SNR_LINEAR[1]), self.tap_means
+        true_taps = measured_taps = None
+        if means is not None:
+            true_taps, measured_taps = (
+                means * each.reshape(-1, *means.shape) for each in self.draws.fades(means.size, 1)
+            )
+        results, powers = self._decide(self.contender, links, measured_taps)
         sums = self._judge(Channel.of(self.means * true, true_taps), results, powers)
+        if self.baseline:
+            others = (
+                results if self.baseline is self.contender else self._decide(self.baseline, links, measured_taps)[0]
+            )
+            gains = self.contender.truths[0, results["tm"]] - self.baseline.truths[0, others["tm"]]
+            sums["difference"], sums["difference_squared"] = gains.sum(), np.square(gains).sum()
         return [self.point], {name: np.array([total], np.float64) for name, total in sums.items()}
 
-    def _taps(self) -> tuple[Floats | None, Floats | None]:
-        """The listeners' true SNRs, and those that decisions go by."""
-        means = self.tap_means
-        if means is None or self.threats is None:
-            return None, None
-        true, known = (means * fades.reshape(-1, *means.shape) for fades in self.draws.fades(means.size, 1))
-        if self.leak_probability:
-            outsiders = slice(means.shape[1] - 1, None)
-            known[:, outsiders] = feared_snrs(means[None, outsiders], self.leak_probability)
-        return true, known if self.threats.defend else None
+    def _decide(self, contender: Contender, links: Floats, taps: Floats | None) -> tuple[Records, Floats]:
+        if not (self.threats and self.threats.defend):
+            taps = None
+        if taps is not None and self.tap_means is not None and contender.leak_probability:
+            taps, outsiders = taps.copy(), slice(taps.shape[2] - 1, None)
+            taps[:, outsiders] = feared_snrs(self.tap_means[None, outsiders], contender.leak_probability)
+        # Copies, since arrays that came over a network may be read-only, which would mean another compile.
+        watch = contender.watch
+        watch = watch._replace(plans=watch.plans.copy(), coalitions=watch.coalitions.copy())
+        return run_solver(watch, links, self.means[None, 1:].copy(), 1.0, False, taps)[:2]
 
     def _judge(self, channel: Channel, results: Records, powers: Floats) -> dict[str, Floats | float]:
         sending, tm = Sending(results["source"], powers, results["jamming"]), results["tm"]
-        efficiency, secure, reliable = self.truths[:, tm]
+        efficiency, secure, reliable = self.contender.truths[:, tm]
         snr = destination_snr(channel, sending)
         heard = listener_snrs(channel, sending, list(self.listeners)).max(axis=1, initial=0.0)
         lost, leaked = snr < reliable, heard > secure
         sums = {
-            "modes": np.bincount(tm, minlength=self.truths.shape[1]),
+            "modes": np.bincount(tm, minlength=self.contender.truths.shape[1]),
             "unfinished": (results["gap"] > 1).sum(),
             "source_power": sending.source.sum(),
             "destination_power": sending.destination.sum(),

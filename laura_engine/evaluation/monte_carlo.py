@@ -1,17 +1,21 @@
 """Monte Carlo sweeps, in seeded chunks with flat memory."""
 
 import math
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from laura_engine.decisions.policy import Policy
 from laura_engine.evaluation.chunks import CountingChunk, Draws
-from laura_engine.evaluation.judging import JudgingChunk
+from laura_engine.evaluation.judging import Contender, JudgingChunk
 from laura_engine.evaluation.points import Point, StopReason, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.statistics import mean_interval
 from laura_engine.evaluation.sweep import Sweep
 from laura_engine.evaluation.tally import Tally, empty_tally, summarise
+from laura_engine.reports.points import Points
 from laura_engine.solver.records import PLAN
 from laura_engine.units import from_db
 
@@ -20,15 +24,34 @@ _FADES_A_CHUNK = 200_000
 _POINTS_A_TASK = 16
 
 
-def simulate(sweep: Sweep, *, workers: int | None = None) -> list[Point]:
+def simulate(sweep: Sweep, *, workers: int | None = None, progress: bool | Callable[[float], object] = False) -> Points:
     """Simulate every point of a sweep, by default on every core. The result depends on the seed alone.
+
+    It is a list of points, which also has `to_dataframe` and `plot`. `progress` shows a bar on standard error, or is
+    a function that gets the share done, at each whole percent.
 
     >>> from laura_engine import Policy
     >>> [point] = simulate(Sweep(policies=[Policy(num_cooperating=3)], mean_sd_db=[10], seed=1))
     >>> round(point.spectral_efficiency, 1)
     1.8
     """
-    return MonteCarloRun(sweep).complete(workers)
+    run = MonteCarloRun(sweep)
+    run.on_progress = _print_progress if progress is True else progress or None
+    return Points(run.complete(workers))
+
+
+def _print_progress(share: float) -> None:
+    """One line that rewrites itself, which a terminal and a notebook both show."""
+    bar = "#" * int(30 * share)
+    print(f"\rSimulating [{bar:<30}] {share:4.0%}", end="\n" if share == 1 else "", file=sys.stderr, flush=True)
+
+
+def _contender(sweep: Sweep, policy: Policy) -> Contender:
+    watch = sweep.watches[policy][0]
+    plans = watch.plans.copy()
+    plans["min_bound"] = sweep.relay_snr == "min_bound"
+    truths = np.array([efficiencies(policy), *((0.0, *side) for side in policy.thresholds)])
+    return Contender(watch._replace(plans=plans), truths, policy.leak_probability)
 
 
 def _chunk_frames(sweep: Sweep) -> int:
@@ -43,11 +66,14 @@ def _chunk_frames(sweep: Sweep) -> int:
 class MonteCarloRun(Run):
     """Task `chunk * num_blocks + block` decides one chunk of frames at one block of points."""
 
+    on_progress: Callable[[float], object] | None = None
+    _percent = -1
+
     def __init__(self, sweep: Sweep, saved: dict[str, Any] | None = None) -> None:
         self.sweep = sweep
         cases = sweep.cases
-        self._plans = np.concatenate([sweep.watches[case.policy][0].plans for case in cases], dtype=PLAN)
-        self._plans["min_bound"] = sweep.relay_snr == "min_bound"
+        self._contenders = {policy: _contender(sweep, policy) for policy in sweep._policies}
+        self._plans = np.concatenate([self._contenders[case.policy].watch.plans for case in cases], dtype=PLAN)
         self._means = np.array([case.means for case in cases])
         self._tally = empty_tally(sweep)
         self._chunk_frames = _chunk_frames(sweep)
@@ -77,17 +103,16 @@ class MonteCarloRun(Run):
             return CountingChunk(draws, points, self._plans[points], self._means[points])
         [point] = points
         policy, network, mean_sd_db = sweep.cases[point]
-        (guarded, judged), gains = sweep.watches[policy], sweep.tap_gains[id(network)]
+        gains = sweep.tap_gains[id(network)]
         return JudgingChunk(
             draws=draws,
             point=point,
-            watch=guarded._replace(plans=self._plans[points]),
-            listeners=judged.listeners,
+            contender=self._contenders[policy],
+            baseline=self._contenders[sweep.cases[0].policy] if sweep.paired else None,
+            listeners=sweep.watches[policy][1].listeners,
             means=self._means[point],
             tap_means=None if gains is None else gains * from_db(mean_sd_db),
-            truths=np.array([efficiencies(policy), *((0.0, *side) for side in policy.thresholds)]),
             threats=sweep.threats,
-            leak_probability=policy.leak_probability,
         )
 
     def absorb(self, outcome: tuple[list[int], Tally]) -> None:
@@ -98,6 +123,9 @@ class MonteCarloRun(Run):
                     # Where tables differ in length, the shorter have no counts past their end.
                     sums[point, ...][tuple(map(slice, tally[name].shape[1:]))] += tally[name][row]
                 self._review(point)
+        if self.on_progress and (percent := int(100 * self.progress)) > self._percent:
+            self._percent = percent
+            self.on_progress(percent / 100)
 
     def _review(self, point: int) -> None:
         """Work out whether a point stops, and how far it has come."""

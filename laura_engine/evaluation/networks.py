@@ -8,6 +8,7 @@ import numpy as np
 
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.limits import COORDINATE, GAIN_DB, MAX_RELAYS, PATH_LOSS_EXPONENT, SPACING
+from laura_engine.reprs import Brief
 
 Layout = Literal["alternating", "one_sided"]
 
@@ -32,8 +33,8 @@ class Line(NamedTuple):
 PAPER_LINE = Line(num_relays=5, relay_distance=0.9, layout="alternating", relay_spacing=0.1, path_loss_exponent=4.0)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Network:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Network(Brief):
     """Each relay's mean SNRs, in dB above the direct link's.
 
     One made by `at` or `line` also knows its `positions` and `path_loss_exponent`, which threats need.

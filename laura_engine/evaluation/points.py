@@ -9,8 +9,10 @@ from laura_engine.decisions.policy import Policy
 from laura_engine.evaluation.measures import always, optional
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.statistics import Interval
+from laura_engine.reprs import brief
 from laura_engine.units import Floats
 
+_SHOWN = ("mean_sd_db", "frames", "spectral_efficiency", "outage_probability", "security_violation_probability")
 StopReason = Literal["frames", "precision"]
 
 
@@ -33,16 +35,20 @@ class Point:
     stop_reason: StopReason | None = always(
         "`frames` at the cap, `precision` at the target width. Null if analytical, or not finished.", None
     )
-    spectral_efficiency: float = always("The mean, in bit/s/Hz.")
+    spectral_efficiency: float = always("The mean, in bit/s/Hz.", label="Spectral efficiency (bit/s/Hz)")
     spectral_efficiency_ci95: Interval | None = always("Its 95% interval, in bit/s/Hz. Null if analytical.", None)
-    outage_probability: float = always("The share of frames with no feasible mode.")
+    outage_probability: float = always("The share of frames with no feasible mode.", label="Outage probability")
     outage_probability_ci95: Interval | None = always("Its exact 95% interval. Null if analytical.", None)
     tm_probabilities: list[float] = always("The share of frames in outage, then in each mode.")
-    non_optimal_frames: int = always("How many frames' searches ran out of steps.", 0)
+    non_optimal_frames: int = always(
+        "How many frames' searches ran out of steps.", 0, label="Frames not proven optimal"
+    )
     feasibility_probabilities: list[float] | None = optional(
         "Analytical only: each mode's probability of being secure and reliable."
     )
-    mean_source_power: float | None = optional("With `power_statistics`: in multiples of the nominal power.")
+    mean_source_power: float | None = optional(
+        "With `power_statistics`: in multiples of the nominal power.", label="Mean source power (multiples of nominal)"
+    )
     mean_relay_powers: list[float] | None = optional(
         "With `power_statistics`: one a relay, in multiples of the nominal power."
     )
@@ -50,34 +56,52 @@ class Point:
         "With `power_statistics`: the share of frames in which each relay forwards."
     )
     security_violation_probability: float | None = optional(
-        "With `csi` or `threats`: the share of frames in which a listener was really above the secure threshold."
+        "With `csi` or `threats`: the share of frames in which a listener was really above the secure threshold.",
+        label="Security violation probability",
     )
     security_violation_probability_ci95: Interval | None = optional("Its exact 95% interval.")
     reliability_violation_probability: float | None = optional(
-        "With `csi`: the share of frames that were sent and really fell below the reliable threshold."
+        "With `csi`: the share of frames that were sent and really fell below the reliable threshold.",
+        label="Reliability violation probability",
     )
     reliability_violation_probability_ci95: Interval | None = optional("Its exact 95% interval.")
     delivered_spectral_efficiency: float | None = optional(
-        "With `csi`: from the frames that were really reliable, in bit/s/Hz."
+        "With `csi`: from the frames that were really reliable, in bit/s/Hz.", label="Delivered efficiency (bit/s/Hz)"
     )
     secure_spectral_efficiency: float | None = optional(
-        "With `csi` or `threats`: from the frames that were really reliable and secure, in bit/s/Hz."
+        "With `csi` or `threats`: from the frames that were really reliable and secure, in bit/s/Hz.",
+        label="Secure, delivered efficiency (bit/s/Hz)",
     )
     mean_destination_power: float | None = optional(
-        "With `power_statistics` and `jamming`: in multiples of the nominal power."
+        "With `power_statistics` and `jamming`: in multiples of the nominal power.",
+        label="Mean jamming power (multiples of nominal)",
     )
     decode_probability: float | None = optional(
-        "With `threats`: the share of frames in which a listener reached the mode's reliable threshold."
+        "With `threats`: the share of frames in which a listener reached the mode's reliable threshold.",
+        label="Probability that a listener decodes",
     )
     decode_probability_ci95: Interval | None = optional("Its exact 95% interval.")
     secrecy_rate: float | None = optional(
-        "With `threats`: the mean excess of the destination's capacity over the best listener's, in bit/s/Hz."
+        "With `threats`: the mean excess of the destination's capacity over the best listener's, in bit/s/Hz.",
+        label="Secrecy rate (bit/s/Hz)",
     )
     secrecy_rate_ci95: Interval | None = optional("Its 95% interval, in bit/s/Hz.")
     secrecy_outage_probability: float | None = optional(
-        "With `threats`: the share of frames whose secrecy rate is 0 or under `target_secrecy_rate`."
+        "With `threats`: the share of frames whose secrecy rate is 0 or under `target_secrecy_rate`.",
+        label="Secrecy outage probability",
     )
     secrecy_outage_probability_ci95: Interval | None = optional("Its exact 95% interval.")
+    spectral_efficiency_difference: float | None = optional(
+        "With `paired`: the efficiency less the first policy's on the same fades, in bit/s/Hz.",
+        label="Efficiency less the first policy's (bit/s/Hz)",
+    )
+    spectral_efficiency_difference_ci95: Interval | None = optional(
+        "Its 95% interval, from the differences frame by frame, in bit/s/Hz."
+    )
+
+    def __repr__(self) -> str:
+        shown = {"policy": self.policy.label, **{name: getattr(self, name) for name in _SHOWN}}
+        return brief("Point", {name: value for name, value in shown.items() if value is not None})
 
 
 # The one list of measures: the help of `Point`, the service's schema and its answers all follow it.

@@ -35,9 +35,10 @@ def mean_interval(counts: Floats, values: Floats) -> Interval:
     return float(np.clip(centre - half, values.min(), mean)), float(np.clip(centre + half, mean, values.max()))
 
 
-def moment_interval(frames: float, mean: float, mean_square: float) -> Interval:
-    """A 95% interval for the mean of values from 0 up, with imaginary frames at 0 and at 1 as in `mean_interval`."""
-    padded = frames + _Z95**2
-    centre, square = ((frames * moment + _Z95**2 / 2) / padded for moment in (mean, mean_square))
-    half = _Z95 * math.sqrt((square - centre**2) / padded)
-    return float(np.clip(centre - half, 0.0, mean)), float(max(centre + half, mean))
+def moment_interval(frames: float, mean: float, mean_square: float, extremes: Interval) -> Interval:
+    """A 95% interval for a mean, with imaginary frames at the extremes as in `mean_interval`."""
+    padded, (least, most) = frames + _Z95**2, extremes
+    centre = (frames * mean + _Z95**2 / 2 * (least + most)) / padded
+    square = (frames * mean_square + _Z95**2 / 2 * (least**2 + most**2)) / padded
+    half = _Z95 * math.sqrt(max(square - centre**2, 0.0) / padded)
+    return float(np.clip(centre - half, least, mean)), float(max(centre + half, mean))

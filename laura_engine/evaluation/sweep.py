@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
+from numbers import Real
 from typing import Literal, NamedTuple, get_args
 
 from laura_engine.decisions.policy import Policy, check_link_margins
@@ -14,6 +15,7 @@ from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.threats import Threats
 from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED
+from laura_engine.reprs import Brief
 from laura_engine.schemes import SCHEMES, PowerRule
 from laura_engine.units import Floats, from_db
 
@@ -47,12 +49,12 @@ class Case(NamedTuple):
         return gains * from_db(self.mean_sd_db)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Sweep:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sweep(Brief):
     """Every combination of a policy, a network and a mean SNR, the last varying fastest.
 
     Attributes:
-        policies: the schemes and settings to compare.
+        policies: the policies to compare, or the names of schemes.
         mean_sd_db: mean SNRs of the direct link.
         networks: all with the same number of relays.
         frames: frames a point; with `target_ci95_width`, the most.
@@ -63,9 +65,10 @@ class Sweep:
         power_statistics: also average the powers, which is slower.
         relay_snr: `min_bound` counts a relay as min(x, y), the paper's upper bound.
         threats: further listeners, to defend against or only to judge by.
+        paired: also report each point's efficiency less the first policy's on the same fades, with its interval.
     """
 
-    policies: Sequence[Policy]
+    policies: Sequence[Policy | str]
     mean_sd_db: Sequence[float]
     networks: Sequence[Network] = field(default_factory=lambda: [Network.line()])
     frames: int = 100_000
@@ -76,8 +79,11 @@ class Sweep:
     power_statistics: bool = False
     relay_snr: RelaySnr = "exact"
     threats: Threats | None = None
+    paired: bool = False
+    _policies: list[Policy] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        self._read_loosely()
         check_size(len(self.policies) * len(self.networks) * len(self.mean_sd_db))
         require_count(self.frames, FRAMES, "frames")
         require_count(self.seed, SEED, "seed")
@@ -95,12 +101,24 @@ class Sweep:
                 f"On this network, stay below {MAX_MEAN_SNR_DB - gain:.1f} dB.",
                 "mean_sd_db",
             )
-        for policy in self.policies:
-            check_link_margins(policy.margin_db)
+        for policy in self._policies:
+            check_link_margins(policy._margins)
             self._check_leak_probability(policy)
         _ = self.watches, self.tap_gains
         if self.relay_snr == "min_bound":
             self._check_min_bound()
+
+    def _read_loosely(self) -> None:
+        """One value stands for a list of one, a name for its policy, and 1e4 for a whole number."""
+        for name, single in (("policies", Policy | str), ("networks", Network), ("mean_sd_db", Real)):
+            if isinstance(getattr(self, name), single):
+                object.__setattr__(self, name, [getattr(self, name)])
+        policies = [each if isinstance(each, Policy) else Policy(scheme=each) for each in self.policies]
+        object.__setattr__(self, "_policies", policies)
+        if not all(isinstance(each, Policy) for each in self.policies):
+            object.__setattr__(self, "policies", policies)
+        if isinstance(self.frames, float) and self.frames % 1 == 0:
+            object.__setattr__(self, "frames", int(self.frames))
 
     def _check_leak_probability(self, policy: Policy) -> None:
         if policy.leak_probability is None:
@@ -113,7 +131,7 @@ class Sweep:
             raise InputError("It holds for Rayleigh fading only. Use that, or remove it.", "leak_probability")
 
     def _check_min_bound(self) -> None:
-        if any(SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE for policy in self.policies):
+        if any(policy.rule or SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE for policy in self._policies):
             raise InputError(
                 "The min bound applies to relays at constant power. Use exact, or only -CPR and -CP schemes.",
                 "relay_snr",
@@ -131,7 +149,7 @@ class Sweep:
     def watches(self) -> dict[Policy, tuple[Watch, Watch]]:
         """For each policy, what its decisions guard against, and what they are judged against."""
         found = {}
-        for policy in self.policies:
+        for policy in self._policies:
             own = make_watch(policy, self.num_relays, False, 0)
             judged = self.threats.watch(policy, self.num_relays) if self.threats else own
             found[policy] = judged if self.threats and self.threats.defend else own, judged
@@ -150,9 +168,10 @@ class Sweep:
     @property
     def needs_powers(self) -> bool:
         """Whether each frame's best split is needed, beyond its mode."""
-        return self.power_statistics or self.csi is not None or not self.plain
+        own = any(policy.rule or policy.selection for policy in self._policies)
+        return self.power_statistics or self.csi is not None or self.paired or own or not self.plain
 
     @cached_property
     def cases(self) -> list[Case]:
         """The points to compute, in order."""
-        return [Case(*case) for case in product(self.policies, self.networks, map(float, self.mean_sd_db))]
+        return [Case(*case) for case in product(self._policies, self.networks, map(float, self.mean_sd_db))]

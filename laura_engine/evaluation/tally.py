@@ -16,13 +16,15 @@ Tally: TypeAlias = dict[str, Floats]
 
 def empty_tally(sweep: Sweep) -> Tally:
     """Zeros for every sum that the sweep needs. Stored jobs hold them under these names."""
-    num_modes, num_relays = max(len(policy.modes) for policy in sweep.policies), sweep.num_relays
+    num_modes, num_relays = max(len(policy.modes) for policy in sweep._policies), sweep.num_relays
     shapes: dict[str, tuple[int, ...]] = {"modes": (num_modes + 1,), "unfinished": ()}
     if sweep.needs_powers:
         shapes |= {"source_power": (), "relay_powers": (num_relays,), "relay_frames": (num_relays,)}
         shapes |= {"leaked": (), "lost": (), "delivered": (), "delivered_securely": ()}
-    if any(policy.jamming for policy in sweep.policies):
+    if any(policy.jamming for policy in sweep._policies):
         shapes["destination_power"] = ()
+    if sweep.paired:
+        shapes |= {"difference": (), "difference_squared": ()}
     if sweep.threats:
         shapes |= {"decoded": (), "secrecy_rate": (), "secrecy_rate_squared": (), "secrecy_outages": ()}
     return {name: np.zeros((len(sweep.cases), *shape)) for name, shape in shapes.items()}
@@ -54,7 +56,16 @@ def summarise(sweep: Sweep, case: Case, sums: Tally, stop_reason: StopReason | N
         add_probability("decode_probability", "decoded")
         add_probability("secrecy_outage_probability", "secrecy_outages")
         extras["secrecy_rate"] = means["secrecy_rate"]
-        extras["secrecy_rate_ci95"] = moment_interval(frames, means["secrecy_rate"], means["secrecy_rate_squared"])
+        extras["secrecy_rate_ci95"] = moment_interval(
+            frames, means["secrecy_rate"], means["secrecy_rate_squared"], (0.0, 1.0)
+        )
+    if sweep.paired:
+        baseline, difference = sweep.cases[0].policy, means["difference"]
+        extremes = (0.0, 0.0) if case.policy is baseline else (-efficiencies(baseline).max(), values.max())
+        extras["spectral_efficiency_difference"] = difference
+        extras["spectral_efficiency_difference_ci95"] = moment_interval(
+            frames, difference, means["difference_squared"], extremes
+        )
     return Point(
         **case._asdict(),
         frames=int(frames),

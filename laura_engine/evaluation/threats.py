@@ -10,11 +10,12 @@ from laura_engine.decisions.watch import Watch, make_watch
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.evaluation.networks import Network
 from laura_engine.limits import COLLUDING, COORDINATE, GAIN_DB, MAX_EAVESDROPPERS, SECRECY_RATE
+from laura_engine.reprs import Brief
 from laura_engine.units import Floats, from_db
 
 
-@dataclass(frozen=True, kw_only=True)
-class Threats:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Threats(Brief):
     """Who listens, beyond each untrusted relay in the first slot. Their links fade like the others, each on its own.
 
     Attributes:

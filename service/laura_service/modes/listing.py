@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from laura_engine import BUILT_IN_MODES, Mode
-from laura_engine.internal import Basis, ListenerDecoder, Targets, assess, to_db
+from laura_engine.internal import Basis, ListenerDecoder, Targets, assess, finite_db
 from laura_service.http.schemas import Reply, invalid
 
 _PAPERS_FAULT = (
@@ -88,8 +88,8 @@ def list_table(modes: tuple[Mode, ...], targets: Targets, decoder: ListenerDecod
                 "tm": tm,
                 **mode_label(mode),
                 "spectral_efficiency": mode.rate / 2,
-                "secure_snr_db": to_db(secure),
-                "reliable_snr_db": to_db(reliable),
+                "secure_snr_db": finite_db(secure),
+                "reliable_snr_db": finite_db(reliable),
                 "secure_snr_linear": secure,
                 "reliable_snr_linear": reliable,
                 "security_basis": basis,
@@ -115,7 +115,7 @@ def as_given(row: Any) -> Any:
         level, linear = row.get(f"{side}_snr_db"), row.get(f"{side}_snr_linear")
         if linear is None or not isinstance(level, int | float):
             continue
-        same = to_db(linear) if isinstance(linear, int | float) else None
+        same = finite_db(linear) if isinstance(linear, int | float) else None
         if same is None or not math.isclose(same, level, abs_tol=0.01):
             raise invalid(f"{side}_snr_db and {side}_snr_linear disagree. Change both, or remove the linear one.")
     if not isinstance(targets := row.get("targets", {}), dict):

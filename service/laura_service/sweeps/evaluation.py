@@ -4,7 +4,15 @@ from itertools import product
 from typing import Any
 
 from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, Threats, __version__
-from laura_engine.internal import MEASURES, SCHEMES, AnalyticalRun, MonteCarloRun, PowerRule, check_size, draw_seed
+from laura_engine.internal import (
+    SCHEMES,
+    AnalyticalRun,
+    MonteCarloRun,
+    PowerRule,
+    check_size,
+    draw_seed,
+    point_row,
+)
 from laura_service.http.schemas import as_list
 from laura_service.modes.schemas import describe_table
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
@@ -44,6 +52,7 @@ class Evaluation:
             target_ci95_width=request.target_ci95_width,
             power_statistics=request.power_statistics,
             relay_snr=request.relay_snr,
+            paired=request.paired,
             threats=Threats(**dict(request.threats)) if request.threats else None,
         )
         self.run = (AnalyticalRun if request.method == "analytical" else MonteCarloRun)(self.sweep, saved)
@@ -56,7 +65,7 @@ class Evaluation:
             "network": network,
             "seed": self.sweep.seed,
             "modes": request.modes or describe_table(default_modes),
-            "ber_target_destination": _ber_target(self.sweep.policies[0]),
+            "ber_target_destination": _ber_target(self.sweep._policies[0]),
         }
         self.settings = request.model_copy(update=settled).model_dump(mode="json", exclude_none=True)
 
@@ -67,7 +76,9 @@ class Evaluation:
         size = max(sweep.num_relays / 5, 1.0)
         if isinstance(self.run, AnalyticalRun):
             return len(sweep.cases) * size * 1e6
-        return float(sum(_depth(sweep, case.policy) for case in sweep.cases) * sweep.frames * size**1.5)
+        return float(sum(_depth(sweep, case.policy) for case in sweep.cases) * sweep.frames * size**1.5) * (
+            1 + sweep.paired
+        )
 
     def result(self) -> dict[str, Any]:
         """An `EvaluateResponse` with the points so far, as JSON values."""
@@ -80,15 +91,7 @@ class Evaluation:
         }
 
     def _point(self, index: int, point: Point) -> dict[str, Any]:
-        measures = ((each, getattr(point, each.name)) for each in MEASURES)
-        return {
-            "scheme": point.policy.scheme,
-            "num_cooperating": point.policy.num_cooperating,
-            "total_power": point.policy.total_power,
-            "relay_distance": self._distances[index // len(self.sweep.mean_sd_db) % len(self._distances)],
-            "mean_sd_db": point.mean_sd_db,
-            **{each.name: value for each, value in measures if value is not None or not each.metadata["optional"]},
-        }
+        return point_row(point, self._distances[index // len(self.sweep.mean_sd_db) % len(self._distances)])
 
 
 def _depth(sweep: Sweep, policy: Policy) -> float:

@@ -10,18 +10,19 @@ import orjson
 
 from laura_service.files.rows import csv_lines
 
-Format = Literal["json", "csv", "mat", "png", "svg"]
+Format = Literal["json", "csv", "mat", "png", "svg", "pdf"]
 MEDIA_TYPES: dict[Format, str] = {
     "json": "application/json",
     "csv": "text/csv",
     "mat": "application/octet-stream",
     "png": "image/png",
     "svg": "image/svg+xml",
+    "pdf": "application/pdf",
 }
 
 
-def export(result: dict[str, Any], file_format: Format) -> bytes:
-    """An `EvaluateResponse` in one of the formats."""
+def export(result: dict[str, Any], file_format: Format, measure: str = "spectral_efficiency") -> bytes:
+    """An `EvaluateResponse` in one of the formats. A picture shows the measure."""
     if file_format == "json":
         return orjson.dumps(result)
     if file_format == "csv":
@@ -30,7 +31,7 @@ def export(result: dict[str, Any], file_format: Format) -> bytes:
         return _to_mat(result)
     from laura_service.sweeps.plots import plot_result
 
-    return plot_result(result, file_format, _settings_text(result))
+    return plot_result(result, file_format, _settings_text(result), measure)
 
 
 def _settings_text(result: dict[str, Any]) -> str:

@@ -201,5 +201,8 @@ class EvaluateRequest(CommonSettings, SweepAxes):
     """Further listeners. With it, points report what leaks, the secrecy rate and the secrecy outage."""
     power_statistics: Flag = False
     """Also report mean powers and each relay's share of frames. Many times slower."""
+    paired: Flag = False
+    """Also report each point's efficiency less that of the first scheme, number cooperating and total power on the
+    same fades, with its paired interval. Many times slower."""
     relay_snr: RelaySnr = "exact"
     """`min_bound` counts a relay as the weaker of its hops, the paper's upper bound. -CPR and -CP only."""

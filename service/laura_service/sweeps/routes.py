@@ -7,12 +7,15 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import AfterValidator, Field
 
+from laura_engine import InputError
+from laura_engine.internal import LABELS
 from laura_service.context import Context, context_of
-from laura_service.errors import refuse
+from laura_service.errors import as_refusal, refuse
 from laura_service.http.bodies import read_model
 from laura_service.http.operations import BUSY, json_body
-from laura_service.http.schemas import Schema
+from laura_service.http.schemas import Schema, invalid
 from laura_service.limits import EVALUATE_WORK
 from laura_service.sweeps import examples
 from laura_service.sweeps.evaluation import Evaluation
@@ -29,17 +32,33 @@ RESULT_RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
+def _known(measure: str) -> str:
+    if measure not in LABELS:
+        raise invalid(f"Give one of {', '.join(LABELS)}.")
+    return measure
+
+
 class ResultQuery(Schema):
     """How to deliver a result."""
 
     format: Format = "json"
     """JSON, tidy CSV, a MATLAB file, or a plot."""
+    measure: Annotated[str, Field(json_schema_extra={"enum": list(LABELS)}), AfterValidator(_known)] = (
+        "spectral_efficiency"
+    )
+    """What a plot shows. The other formats hold every measure."""
 
 
-def result_reply(result: dict[str, Any], file_format: Format, name: str) -> Response:
+def result_reply(
+    result: dict[str, Any], file_format: Format, name: str, measure: str = "spectral_efficiency"
+) -> Response:
     """A sweep's result as a response. `name` is ours, never a user's."""
+    try:
+        content = export(result, file_format, measure)
+    except InputError as error:
+        raise as_refusal(error, "query") from None
     headers = {} if file_format == "json" else {"Content-Disposition": f'attachment; filename="{name}.{file_format}"'}
-    return Response(export(result, file_format), headers=headers, media_type=MEDIA_TYPES[file_format])
+    return Response(content, headers=headers, media_type=MEDIA_TYPES[file_format])
 
 
 async def read_evaluation(request: Request, limit: float, remedy: str) -> Evaluation:
@@ -71,14 +90,14 @@ async def evaluate(request: Request, query: Annotated[ResultQuery, Query()]) -> 
         disconnection = asyncio.ensure_future(request.receive())
         disconnection.add_done_callback(lambda _: abandoned.set())
         try:
-            return await run_in_threadpool(_compute, context, evaluation, abandoned, query.format)
+            return await run_in_threadpool(_compute, context, evaluation, abandoned, query)
         finally:
             disconnection.cancel()
 
 
-def _compute(context: Context, evaluation: Evaluation, abandoned: threading.Event, file_format: Format) -> Response:
+def _compute(context: Context, evaluation: Evaluation, abandoned: threading.Event, query: ResultQuery) -> Response:
     with closing(context.compute.advance(evaluation.run)) as steps:
         for _ in steps:
             if abandoned.is_set():
                 raise refuse(400, "disconnected", "The connection closed before the sweep ended.")
-    return result_reply(evaluation.result(), file_format, "laura-sweep")
+    return result_reply(evaluation.result(), query.format, "laura-sweep", query.measure)

@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from laura_engine import __version__
+from laura_engine.reports.plots import render
 from laura_service.files.rows import csv_lines
-from laura_service.sweeps.plots import render
 
 
 def figure_files(figure: Figure, rows: Iterable[Mapping[str, Any]], description: str) -> dict[str, bytes]:

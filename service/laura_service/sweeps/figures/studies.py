@@ -10,29 +10,29 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from laura_engine import BUILT_IN_MODES
+from laura_engine.internal import LABELS, Rows
+from laura_engine.reports import plots
 from laura_service.http.parsing import validate
-from laura_service.sweeps import plots
 from laura_service.sweeps.evaluation import Evaluation
 from laura_service.sweeps.figures.files import figure_files
-from laura_service.sweeps.plots import Points
 from laura_service.sweeps.requests import EvaluateRequest
 
 _SNRS = {"start": -15, "stop": 20, "step": 1}
 _SNR_LABEL = plots.AXIS_LABELS["mean_sd_db"]
 
 
-def _draw_panels(field: str, figure: Figure, points: Points) -> None:
+def _draw_panels(field: str, figure: Figure, points: Rows) -> None:
     """One panel for each value of a field."""
     values = plots.values_of(points, field)
     for axes, value in zip(figure.subplots(1, len(values), sharey=True), values, strict=True):
-        keys = plots.draw_efficiency(axes, [point for point in points if point[field] == value])
+        keys = plots.draw_measure(axes, [point for point in points if point[field] == value])
         axes.set(title=plots.NAMES[field].format(value), xlabel=None, ylim=(0, 2))
         axes.label_outer()
     figure.supxlabel(_SNR_LABEL, fontsize="medium")
     figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
 
 
-def _draw_analysis(figure: Figure, points: Points) -> None:
+def _draw_analysis(figure: Figure, points: Rows) -> None:
     """Analysis as lines and simulation as markers, and beside them their difference, too small to see there."""
     curves: dict[str, dict[str, list[float]]] = {}
     for point in points:
@@ -46,7 +46,7 @@ def _draw_analysis(figure: Figure, points: Points) -> None:
         both.plot(snrs, curve["monte_carlo"], linestyle="none", markevery=2, **ink)
         difference.plot(snrs, np.subtract(curve["analytical"], curve["monte_carlo"]), markevery=(index, 5), **ink)
         keys.append(Line2D([], [], label=name, **ink))
-    both.set(title="Analysis (lines) and simulation (markers)", ylabel=plots.EFFICIENCY_LABEL, ylim=(0, 2))
+    both.set(title="Analysis (lines) and simulation (markers)", ylabel=LABELS["spectral_efficiency"], ylim=(0, 2))
     difference.set(title="Analysis minus simulation", ylabel="bit/s/Hz")
     figure.supxlabel(_SNR_LABEL, fontsize="medium")
     figure.legend(handles=keys, loc="outside right center")
@@ -55,7 +55,7 @@ def _draw_analysis(figure: Figure, points: Points) -> None:
 class Study(NamedTuple):
     """Sweeps, and how to draw their points together."""
 
-    draw: Callable[[Figure, Points], None]
+    draw: Callable[[Figure, Rows], None]
     requests: list[dict[str, Any]]
 
 
@@ -86,7 +86,7 @@ STUDIES = {
 def draw_study(name: str, frames: int, seed: int) -> dict[str, bytes]:
     """Run a study's sweeps and draw them together."""
     requests = [{"mean_sd_db": _SNRS, **request, "frames": frames, "seed": seed} for request in STUDIES[name].requests]
-    rows: Points = []
+    rows: Rows = []
     for request in requests:
         evaluation = Evaluation(validate(EvaluateRequest, request), BUILT_IN_MODES)
         evaluation.run.complete(None)
