@@ -190,7 +190,7 @@ def decide_from_soundings(
     following = (obstacles[up], snrs[up] if sources[up] else 0.0) if above[tm] else (Obstacle.NONE, 0.0)
     [heard] = listening.heard(np.array([source or 0.0]))
     loudest, closest = (float(heard.max()), int(heard.argmax())) if heard.size else (0.0, 0)
-    result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in steps), *following, 0.0, closest)
+    result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in steps), *following, 0.0, closest, 0.0)
     decision = name_result(policy, watch, result, powers.tolist(), offset_db)
     if not tm and any(sources[n - 1] and snrs[n - 1] >= plan["reliable"][n - 1] for n in steps):
         decision.outage_reason = "offset"

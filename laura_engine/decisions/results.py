@@ -108,7 +108,7 @@ class Decision:
 
 def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: list[float], offset_db: float) -> Decision:
     """Turn the fields of a `RESULT` record into a decision."""
-    tm, source, snr, overheard, gap, outage, next_obstacle, next_snr, jamming, closest = result
+    tm, source, snr, overheard, gap, outage, next_obstacle, next_snr, jamming, closest, _ = result
     secure, reliable = policy.thresholds
     next_mode = None
     if next_obstacle:

@@ -17,6 +17,7 @@ def choose_best(frame: Record, relays: Records) -> bool:
     for group in range(frame.num_groups):
         while True:
             count, worst, best = _survey(relays, group)
+            frame.work -= len(relays)
             if count < frame.quota[group]:
                 relays[best].chosen = True
             elif count > frame.quota[group]:

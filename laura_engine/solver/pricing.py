@@ -15,7 +15,7 @@ import math
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best
 from laura_engine.solver.records import Record, Records
-from laura_engine.solver.splits import aim_jammer, offer_powers, received, spare_power, water_fill
+from laura_engine.solver.splits import aim_jammer, offer_powers, received, relayed_snr, spare_power, water_fill
 
 # A relative difference in snr_eq below this is no improvement.
 TOLERANCE = 1e-10
@@ -27,10 +27,44 @@ PRICE_ROUNDS = 8
 def upper_bound(frame: Record, relays: Records, source: float, price: float) -> tuple[float, bool]:
     """The bound at a source power, for the costs last set, and whether it chose other relays than before."""
     for relay in relays:
-        x = source * relay.sr
-        relay.score = (
-            max(math.sqrt(x) - math.sqrt(relay.cost * received(frame, relay, source)), 0.0) ** 2 + relay.rebate
-        )
+        relay.score = _profit(source * relay.sr, received(frame, relay, source), relay.cost) + relay.rebate
+    return _sum_best(frame, relays, source, price)
+
+
+@kernel
+def bound_from(frame: Record, relays: Records, probe: float, end: float, price: float) -> float:
+    """The bound at an end of a range. With that at the probe, it bounds everything between the two.
+
+    A relay's profit within its limit is convex in x until it reaches the limit, and concave from there. So a line
+    from the probe lies above it too, and is far tighter than the rebate when the relay's demand is sensitive.
+    """
+    for relay in relays:
+        x = end * relay.sr
+        relay.score = _profit(x, received(frame, relay, end), relay.cost) + relay.rebate
+        if relay.limit < math.inf and not frame.num_jammed:
+            start, y, cost = probe * relay.sr, relay.limit * relay.rd, price / relay.rd
+            line = _limited_profit(start, y, cost) + (x - start) * y * (y + 1.0) / (start + y + 1.0) ** 2
+            if end < probe:
+                line = max(line, _limited_profit(x, y, cost)) if relay.rebate else relay.score
+            relay.score = min(relay.score, line)
+    return _sum_best(frame, relays, end, price)[0]
+
+
+@kernel
+def _profit(x: float, total: float, cost: float) -> float:
+    return max(math.sqrt(x) - math.sqrt(cost * total), 0.0) ** 2
+
+
+@kernel
+def _limited_profit(x: float, most: float, cost: float) -> float:
+    if x * (x + 1.0) > cost * (x + most + 1.0) ** 2:
+        return relayed_snr(x, most, 0.0) - cost * most
+    return _profit(x, x + 1.0, cost)
+
+
+@kernel
+def _sum_best(frame: Record, relays: Records, source: float, price: float) -> tuple[float, bool]:
+    frame.work -= 4 * len(relays)
     changed = choose_best(frame, relays)
     bound = source * frame.sd + price * spare_power(frame, source)
     for relay in relays:
@@ -52,7 +86,7 @@ def bound_rises(frame: Record, relays: Records, source: float, price: float) -> 
 
 
 @kernel
-def _set_costs(frame: Record, relays: Records, source: float, price: float) -> None:
+def set_costs(frame: Record, relays: Records, source: float, price: float) -> None:
     """Price each relay's power. One that would exceed its limit pays more, and is refunded up to the limit."""
     for relay in relays:
         relay.cost, relay.rebate = price / relay.rd, 0.0
@@ -103,9 +137,10 @@ def settle_price(frame: Record, relays: Records, source: float, enough: float) -
     dear, dear_bound, dear_slope = math.inf, 0.0, 0.0
     bound, rounds = math.inf, 0
     while found < enough:
-        _set_costs(frame, relays, source, price)
+        set_costs(frame, relays, source, price)
         bound, changed = upper_bound(frame, relays, source, price)
         rounds += 1
+        frame.work -= 6 * len(relays)
         if bound <= found * (1.0 + TOLERANCE) or rounds == PRICE_ROUNDS or (rounds == 1 and not changed):
             break
         slope = spare_power(frame, source) - set_demands(frame, relays, source)

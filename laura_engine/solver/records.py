@@ -83,6 +83,7 @@ FRAME = _record(
     parent=(int, MAX_RELAYS),  # and merges each back into this one
     entered=int,  # the last exchange of two relays, or -1
     left=int,
+    peak=float,  # a source power at which the optimum is expected, or 0
     cut_error=float,  # the largest error in the box in hand, and where to cut for it
     cut_kind=int,
     cut_relay=int,
@@ -130,6 +131,28 @@ NODE = _record(low=float, high=float, probe=float, bound=float, num_groups=int, 
 BOX = _record(low=float, high=float, jamming=float, bound=float, depth=int)
 SPAN = _record(low=float, high=float, on=bool)  # a range of odds, and whether the relay takes one of the places
 
+# Frames that are screened together, a lane each. Fixed offsets tell the compiler that no two fields overlap.
+LANES = 256
+_VECTOR, _NUMBERS = (float, LANES), (int, LANES)
+BLOCK = _record(
+    row=_NUMBERS,  # of the fades
+    possible=_VECTOR,  # how many steps of the ladder are not ruled out
+    step=_VECTOR,  # the one being tried, from 1; 0 if none is left
+    sd=_VECTOR,
+    exposure=_VECTOR,
+    slope=_VECTOR,
+    top=_VECTOR,
+    goal=_VECTOR,
+    found=_VECTOR,  # an snr_eq that is reached,
+    bound=_VECTOR,  # and one that is not passed
+    gain=_VECTOR,  # a split's snr_eq is gain * source, and its power fixed + per_source * source
+    fixed=_VECTOR,
+    per_source=_VECTOR,
+    open_row=_NUMBERS,  # the frames left to the search,
+    open_steps=_NUMBERS,  # and their possible steps
+)
+BLOCK_RELAY = _record(sr=_VECTOR, rd=_VECTOR, score=_VECTOR, rank=_VECTOR, chosen=_VECTOR, share=_VECTOR)
+
 # One frame's answer.
 RESULT = _record(
     tm=int,
@@ -142,4 +165,5 @@ RESULT = _record(
     next_snr=float,  # the best snr_eq that is secure for the next mode
     jamming=float,
     closest=int,  # that listener's coalition
+    spent=float,  # the steps that it all took
 )

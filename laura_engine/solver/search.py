@@ -4,13 +4,14 @@ import math
 
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best, restore_groups, split_group
-from laura_engine.solver.pricing import TOLERANCE, bound_rises, set_demands, settle_price, upper_bound
-from laura_engine.solver.records import WORK_A_STEP, Record, Records
+from laura_engine.solver.pricing import TOLERANCE, bound_from, bound_rises, set_demands, settle_price
+from laura_engine.solver.records import Record, Records
 from laura_engine.solver.splits import jamming_power
 
 MAX_OPEN_NODES = 2048
 # A range of source powers this narrow, relatively, is a single point to floating-point arithmetic.
 NARROWEST = 1e-15
+LEAN = 0.04
 
 
 @kernel
@@ -34,7 +35,7 @@ def search(
             break
         else:
             started = True
-            frame.work -= WORK_A_STEP
+            frame.work -= 6 * len(relays) + 20
             restore_groups(frame, relays, node.num_groups, node.quota)
             if node.num_groups > 1:
                 choose_best(frame, relays)
@@ -51,9 +52,9 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, floor: f
     if found >= enough:
         return count
     entered, left, rising = frame.entered, frame.left, bound_rises(frame, relays, probe, price)
-    at_low = upper_bound(frame, relays, low, price)[0] if jamming_power(frame, low) >= 0.0 else math.inf
-    at_high = at_probe if probe == high else upper_bound(frame, relays, high, price)[0]
-    bound = max(at_low, at_high)
+    at_low = bound_from(frame, relays, probe, low, price) if jamming_power(frame, low) >= 0.0 else math.inf
+    at_high = at_probe if probe == high else bound_from(frame, relays, probe, high, price)
+    bound = max(at_low, at_high, at_probe)
     if bound <= max(frame.snr, floor) * (1.0 + TOLERANCE):
         return count
 
@@ -74,8 +75,15 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, floor: f
     above = (probe, high, min(max(at_probe, at_high), inherited))
     for start, end, limit in (below, above) if rising else (above, below):
         if start < end:
-            count = _push(frame, nodes, count, start, end, 0.5 * (start + end), limit, quota)
+            count = _push(frame, nodes, count, start, end, _next_probe(frame, start, end), limit, quota)
     return count
+
+
+@kernel
+def _next_probe(frame: Record, start: float, end: float) -> float:
+    """The middle of a range, or near the end at which the optimum is known to lie: only there must ranges be narrow."""
+    lean = LEAN if 0.0 < start == frame.peak else 1.0 - LEAN if end == frame.peak else 0.5
+    return start + lean * (end - start) if lean != 0.5 else 0.5 * (start + end)
 
 
 @kernel

@@ -82,7 +82,7 @@ def water_fill(frame: Record, relays: Records, source: float) -> float:
 
     spare = max(spare_power(frame, source), 0.0)
     while True:
-        level = _pour(relays, spare)
+        level = _pour(frame, relays, spare)
         # Holding a relay at its limit only raises the level for the rest, so it stays there.
         overflowed = False
         for relay in relays:
@@ -94,12 +94,13 @@ def water_fill(frame: Record, relays: Records, source: float) -> float:
 
 
 @kernel
-def _pour(relays: Records, spare: float) -> float:
+def _pour(frame: Record, relays: Records, spare: float) -> float:
     """Share `spare` among the chosen relays that are not full, ignoring limits. Returns the water level."""
     for relay in relays:
         relay.filling = relay.chosen and not relay.full
     while True:
         width = volume = highest = 0.0
+        frame.work -= len(relays)
         for relay in relays:
             if relay.filling:
                 width += relay.width
