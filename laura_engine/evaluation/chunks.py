@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from laura_engine.evaluation.channels import CsiError, Fading, draw_fades
 from laura_engine.evaluation.tally import Tally
-from laura_engine.limits import GUARD, MAX_SEARCH_STEPS
-from laura_engine.schemes import PowerRule
 from laura_engine.solver import kernels
 from laura_engine.solver.records import Records
 from laura_engine.units import Floats
@@ -44,17 +41,5 @@ class CountingChunk:
         plans, means = self.plans.copy(), self.means.copy()
         fades, _ = self.draws.fades(means.shape[1])
         counts, unfinished = np.zeros((len(plans), plans["num_modes"].max() + 1)), np.zeros(len(plans))
-        kernels().count_modes(plans, means, _scaled_up(plans, means), fades, counts, unfinished)
+        kernels().count_modes(plans, means, fades, counts, unfinished)
         return self.points, {"modes": counts, "unfinished": unfinished}
-
-
-def _scaled_up(plans: Records, means: Floats) -> NDArray[np.bool_]:
-    """Which points differ from the one before only by a common gain, under a plan that cannot lose by it.
-
-    Lowering the source's power undoes the gain at the relays. A constant source cannot do that, and a search
-    that is cut short may miss it.
-    """
-    gains = means[1:] / means[:-1]
-    common = (gains[:, 0] >= 1) & (np.ptp(gains, axis=1) <= GUARD * gains[:, 0])
-    adapts = (plans["power_rule"] != PowerRule.CONSTANT.value) & (plans["max_steps"] == MAX_SEARCH_STEPS)
-    return np.append(False, common & adapts[1:] & (plans[1:] == plans[:-1]))

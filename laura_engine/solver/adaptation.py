@@ -9,13 +9,12 @@ from laura_engine.limits import GUARD
 from laura_engine.schemes import PowerRule
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.defence.boxes import SNR_TOLERANCE
-from laura_engine.solver.defence.defending import defend
+from laura_engine.solver.defence.defending import defend, is_allowed
 from laura_engine.solver.defence.workspace import Workspace
+from laura_engine.solver.least_power import POWER_TOLERANCE, lower_power
 from laura_engine.solver.paper import maximise, reaches, source_limit
 from laura_engine.solver.records import Obstacle, Record, Records
 from laura_engine.units import Floats
-
-POWER_TOLERANCE = 1e-9
 
 
 @kernel
@@ -41,27 +40,25 @@ def _maximise(
 
 
 @kernel
+def _allowed(plan: Record, frame: Record, relays: Records, work: Workspace | None) -> bool:
+    if work is None:
+        return True
+    return is_allowed(plan, frame, relays, work)
+
+
+@kernel
 def fastest_mode(
-    plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace | None, offset: float
+    plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace | None, offset: float, steps: int
 ) -> int:
-    """The fastest secure and reliable mode, or 0. Feasibility is not monotone, so each is tried in turn."""
-    for step in range(plan.num_steps - 1, -1, -1):
+    """The fastest secure and reliable mode on the ladder's lowest `steps`, or 0.
+
+    Feasibility is not monotone, so each is tried in turn.
+    """
+    for step in range(steps - 1, -1, -1):
         tm: int = plan.ladder[step]
         if _reaches(plan, frame, relays, nodes, work, plan.secure[tm - 1], plan.reliable[tm - 1] * offset):
             return tm
     return 0
-
-
-@kernel
-def saturated(plan: Record, frame: Record, tm: int) -> bool:
-    """Whether security alone rules out every mode above `tm`, at any power and however far all SNRs are scaled up."""
-    ratio, faster = frame.headroom * frame.slope, False
-    for step in range(plan.num_steps - 1, -1, -1):
-        mode = plan.ladder[step] - 1
-        if mode + 1 == tm:
-            break
-        faster |= not plan.secure[mode] * ratio < plan.reliable[mode]
-    return not faster
 
 
 @kernel
@@ -90,10 +87,24 @@ def set_powers(
     if plan.power_rule == PowerRule.CONSTANT or not plan.least_power:
         return
 
-    # More budget never lowers snr_eq, so bisect for the least that reaches the mode.
     goal, budget = plan.reliable[result.tm - 1] * offset * (1.0 + GUARD), frame.budget
+    if (
+        plan.power_rule == PowerRule.ADAPTIVE
+        and not plan.jamming
+        and lower_power(frame, relays, nodes, source_limit(plan, frame, secure), goal)
+    ):
+        for relay in relays:
+            relay.power = relay.best_power
+        if _allowed(plan, frame, relays, work):
+            _keep(frame, relays, result, powers)
+            return
+
+    # More budget never lowers snr_eq, so bisect for the least that reaches the mode.
     short, ample, frame.defended = goal / frame.slope, budget, False
     while ample > short * (1.0 + (SNR_TOLERANCE if frame.defended else POWER_TOLERANCE)):
+        if frame.work <= 0:
+            frame.gap = max(frame.gap, ample / short)
+            break
         frame.budget = math.sqrt(short * ample)
         if _reaches(plan, frame, relays, nodes, work, secure, goal):
             ample = frame.budget

@@ -6,15 +6,27 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from laura_engine.limits import SNR_LINEAR
-from laura_engine.solver.adaptation import explain, fastest_mode, saturated, set_powers
+from laura_engine.limits import MAX_SEARCH_STEPS, SNR_LINEAR
+from laura_engine.solver.adaptation import explain, fastest_mode, set_powers
 from laura_engine.solver.compiler import entry, kernel
 from laura_engine.solver.defence.jamming import find_closest_relay
 from laura_engine.solver.defence.listeners import find_closest, load_listeners
 from laura_engine.solver.defence.workspace import Workspace, new_workspace
 from laura_engine.solver.loading import load_frame
 from laura_engine.solver.paper import source_limit
-from laura_engine.solver.records import FRAME, NODE, RELAY, Obstacle, Record, Records
+from laura_engine.solver.records import (
+    BLOCK,
+    BLOCK_RELAY,
+    FRAME,
+    LANES,
+    NODE,
+    RELAY,
+    WORK_A_STEP,
+    Obstacle,
+    Record,
+    Records,
+)
+from laura_engine.solver.screening import screen
 from laura_engine.solver.search import MAX_OPEN_NODES
 from laura_engine.units import Floats
 
@@ -85,7 +97,7 @@ def _decide(
             load_listeners(
                 plan, frame, relays, work.links, work.taps[row % len(work.taps)], work.coalitions, work.listeners
             )
-        result.tm = fastest_mode(plan, frame, relays, nodes, work, offset)
+        result.tm = fastest_mode(plan, frame, relays, nodes, work, offset, plan.num_steps)
         settled = frame.gap == 1.0
         if result.tm:
             set_powers(plan, frame, relays, nodes, work, offset, result, powers[row])
@@ -96,33 +108,33 @@ def _decide(
         result.gap = frame.gap
         if why:
             explain(plan, frame, relays, nodes, work, offset, settled, result)
+        result.spent = plan.max_steps - frame.work / WORK_A_STEP
     return -1
 
 
 @entry
-def count_modes(
-    plans: Records, means: Floats, scaled: NDArray[np.bool_], fades: Floats, counts: Floats, unfinished: Floats
-) -> None:
+def count_modes(plans: Records, means: Floats, fades: Floats, counts: Floats, unfinished: Floats) -> None:
     """For each point, add up how often each mode is chosen, and how often the search ran out.
 
     A point is a plan and a row of `means` (points, links). All points see the same `fades` (frames, links).
-    `scaled` marks a point that is the one before it with all SNRs scaled up. There no frame's mode can fall,
-    so a frame whose mode cannot rise either keeps it, unsolved.
     """
-    links, final = np.empty(fades.shape[1]), np.empty(len(fades), np.int64)
     frames, pool, nodes = new_frame(plans[0])
-    for point in range(len(plans)):
-        plan, frame, mean_sr = plans[point], frames[0], means[point, 1:]
-        for row in range(len(fades)):
-            tm = final[row] if scaled[point] else -1
-            if tm < 0:
-                for column in range(len(links)):
-                    links[column] = means[point, column] * fades[row, column]
-                count = load_frame(plan, frame, pool, links, mean_sr)
-                tm = fastest_mode(plan, frame, pool[:count], nodes, None, 1.0)
-                final[row] = tm if saturated(plan, frame, tm) else -1
+    links, blocks, block_relays = np.empty(fades.shape[1]), np.empty(1, BLOCK), np.empty(len(pool), BLOCK_RELAY)
+    frame, block = frames[0], blocks[0]
+    for first in range(0, len(fades), LANES):
+        some = fades[first : first + LANES]
+        for point in range(len(plans)):
+            plan = plans[point]
+            # A sweep that starves the search must show what that costs, so it is not screened.
+            screened = plan.max_steps == MAX_SEARCH_STEPS
+            left = screen(plan, block, block_relays, means[point], some, counts[point]) if screened else len(some)
+            for lane in range(left):
+                row, steps = (block.open_row[lane], block.open_steps[lane]) if screened else (lane, plan.num_steps)
+                for link in range(len(links)):
+                    links[link] = means[point, link] * some[row, link]
+                relays = pool[: load_frame(plan, frame, pool, links, means[point, 1:])]
+                counts[point, fastest_mode(plan, frame, relays, nodes, None, 1.0, steps)] += 1
                 unfinished[point] += frame.gap > 1.0
-            counts[point, tm] += 1
 
 
 @entry

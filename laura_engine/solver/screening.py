@@ -1,0 +1,188 @@
+"""Settling the mode of easy frames many at a time. What stays open goes to the search.
+
+These are the first tests of `paper.reaches`, turned so that every inner loop runs over frames without a branch,
+which the compiler makes into vector instructions. A test counts only with room to spare, so the modes are the same.
+"""
+
+import math
+
+from laura_engine.schemes import PowerRule, Selection
+from laura_engine.solver.compiler import kernel
+from laura_engine.solver.paper import FIRST_SHARE
+from laura_engine.solver.records import Record, Records
+from laura_engine.units import Floats
+
+ROOM = 1e-9
+
+
+@kernel
+def screen(plan: Record, block: Record, relays: Records, means: Floats, fades: Floats, counts: Floats) -> int:
+    """Add to `counts` the modes that cheap tests settle, for up to `LANES` frames. Returns how many stay open."""
+    count, left = len(fades), 0
+    for lane in range(count):
+        block.row[lane], block.possible[lane] = lane, plan.num_steps
+    while count:
+        _load(plan, block, relays, means, fades, count)
+        _next_mode(plan, block, count)
+        if plan.power_rule != PowerRule.ADAPTIVE:
+            _try_constant(plan, block, relays, count)
+        elif 32 * _try_even_split(plan, block, relays, count) >= count:
+            _try_priced(plan, block, relays, count)
+        again = 0
+        for lane in range(count):
+            step, goal = int(block.step[lane]), block.goal[lane]
+            if step == 0 or block.found[lane] > goal * (1.0 + ROOM):
+                counts[plan.ladder[step - 1] if step else 0] += 1
+            elif block.bound[lane] < goal * (1.0 - ROOM):
+                block.row[again], block.possible[again] = block.row[lane], step - 1
+                again += 1
+            else:
+                block.open_row[left], block.open_steps[left] = block.row[lane], step
+                left += 1
+        count = again
+    return left
+
+
+@kernel
+def _load(plan: Record, block: Record, relays: Records, means: Floats, fades: Floats, count: int) -> None:
+    """As `load_frame`."""
+    n, by_mean = len(relays), plan.selection == Selection.HIGHEST_MEAN_SR
+    for lane in range(count):
+        block.sd[lane] = means[0] * fades[block.row[lane], 0] * plan.discount_sd
+        block.exposure[lane], block.slope[lane] = 0.0, block.sd[lane]
+    for index in range(n):
+        relay, first, second = relays[index], means[1 + index], means[1 + n + index]
+        suspicion, discount_sr, discount_rd = plan.suspicion[index], plan.discount_sr, plan.discount_rd
+        for lane in range(count):
+            row = block.row[lane]
+            relay.sr[lane], relay.rd[lane] = first * fades[row, 1 + index], second * fades[row, 1 + n + index]
+        for lane in range(count):
+            block.exposure[lane] = _higher(block.exposure[lane], relay.sr[lane] * suspicion)
+            relay.score[lane] = first if by_mean else relay.sr[lane]
+            relay.sr[lane] *= discount_sr
+            relay.rd[lane] *= discount_rd
+    _choose(plan, relays, count)
+    for relay in relays:
+        for lane in range(count):
+            block.slope[lane] += relay.sr[lane] * relay.chosen[lane]
+
+
+@kernel
+def _higher(one: float, other: float) -> float:
+    """Unlike `max` and `min`, which mind NaN, these two are one instruction each."""
+    return one if one > other else other
+
+
+@kernel
+def _lower(one: float, other: float) -> float:
+    return one if one < other else other
+
+
+@kernel
+def _choose(plan: Record, relays: Records, count: int) -> None:
+    """Choose the highest scores, by counting the relays that beat each. Ties go to the earlier relay."""
+    size = float(plan.num_cooperating)
+    for index in range(len(relays)):
+        relay = relays[index]
+        for lane in range(count):
+            relay.rank[lane] = 0.0
+        for earlier in relays[: index if size < len(relays) else 0]:
+            for lane in range(count):
+                overtakes = 1.0 if relay.score[lane] > earlier.score[lane] else 0.0
+                earlier.rank[lane] += overtakes
+                relay.rank[lane] += 1.0 - overtakes
+    for relay in relays:
+        for lane in range(count):
+            relay.chosen[lane] = 1.0 if relay.rank[lane] < size else 0.0
+
+
+@kernel
+def _next_mode(plan: Record, block: Record, count: int) -> None:
+    """The fastest mode that is still possible and that perfect second hops would reach, with its top and its goal."""
+    constant = plan.power_rule == PowerRule.CONSTANT
+    spare = plan.total_power - plan.num_cooperating * (plan.power_rule != PowerRule.ADAPTIVE)
+    least, most = (1.0 - ROOM, 1.0) if constant else (0.0, min(plan.max_source, spare))
+    for lane in range(count):
+        block.exposure[lane] = 1.0 / block.exposure[lane]
+        block.step[lane], block.top[lane], block.goal[lane] = 0.0, 1.0, 1.0
+    for step in range(plan.num_steps):
+        secure, goal, number = plan.secure[plan.ladder[step] - 1], plan.reliable[plan.ladder[step] - 1], step + 1.0
+        for lane in range(count):
+            top = _lower(secure * block.exposure[lane], most)
+            before = block.step[lane], block.top[lane], block.goal[lane]
+            takes = (top * block.slope[lane] > goal * (1.0 - ROOM)) & (top >= least) & (number <= block.possible[lane])
+            block.step[lane] = number if takes else before[0]
+            block.top[lane] = top if takes else before[1]
+            block.goal[lane] = goal if takes else before[2]
+
+
+@kernel
+def _try_constant(plan: Record, block: Record, relays: Records, count: int) -> None:
+    """At constant power the best snr_eq is known, so it is both what is found and the bound."""
+    min_bound, needed = plan.min_bound, 1.0 * (plan.power_rule == PowerRule.CONSTANT)
+    for relay in relays:
+        for lane in range(count):
+            x, y = block.top[lane] * relay.sr[lane], relay.rd[lane]
+            relay.score[lane] = _lower(x, y) if min_bound else x * y / (x + y + 1.0)
+    _sum_best(plan, block, relays, count)
+    for lane in range(count):
+        block.found[lane] = block.bound[lane] if block.top[lane] >= needed else 0.0
+
+
+@kernel
+def _sum_best(plan: Record, block: Record, relays: Records, count: int) -> None:
+    """Set the bound to the direct link plus the chosen relays' scores."""
+    if plan.selection == Selection.BEST_SUBSET:
+        _choose(plan, relays, count)
+    for lane in range(count):
+        block.bound[lane] = block.top[lane] * block.sd[lane]
+    for relay in relays:
+        for lane in range(count):
+            block.bound[lane] += relay.score[lane] * relay.chosen[lane]
+
+
+@kernel
+def _try_even_split(plan: Record, block: Record, relays: Records, count: int) -> int:
+    """As `offer_even_split`. Returns how many frames that leaves short of their goal."""
+    budget, per_relay, short = plan.total_power, 1.0 / max(plan.num_cooperating, 1), 0
+    most = FIRST_SHARE * budget
+    for lane in range(count):
+        block.found[lane], block.bound[lane] = _lower(block.top[lane], most) * block.sd[lane], math.inf
+    for index in range(len(relays)):
+        relay, limit = relays[index], plan.max_relay[index]
+        for lane in range(count):
+            source = _lower(block.top[lane], most)
+            x, y = source * relay.sr[lane], _lower((budget - source) * per_relay, limit) * relay.rd[lane]
+            block.found[lane] += relay.chosen[lane] * x * y / (x + y + 1.0)
+    for lane in range(count):
+        short += (block.found[lane] < block.goal[lane]) & (block.step[lane] > 0.0)
+    return short
+
+
+@kernel
+def _try_priced(plan: Record, block: Record, relays: Records, count: int) -> None:
+    """As `promising_source`: bound snr_eq at the price goal / budget, then try what the relays buy at that price."""
+    budget = plan.total_power
+    for relay in relays:
+        for lane in range(count):
+            x = block.top[lane] * relay.sr[lane]
+            # At this price a relay passes on this share of its first hop, and its profit is x times its square.
+            share = _higher(1.0 - math.sqrt(block.goal[lane] * (x + 1.0) / (budget * relay.rd[lane] * x)), 0.0)
+            relay.share[lane], relay.score[lane] = share, x * share * share
+    _sum_best(plan, block, relays, count)
+    for lane in range(count):
+        block.bound[lane] += block.goal[lane] * (1.0 - block.top[lane] / budget)
+        block.gain[lane], block.fixed[lane], block.per_source[lane] = block.sd[lane], 0.0, 1.0
+    for index in range(len(relays)):
+        relay, limit = relays[index], plan.max_relay[index]
+        for lane in range(count):
+            # At a fixed amplifier gain, the relay's power and what it adds are both linear in the source's power.
+            share = relay.share[lane] * relay.chosen[lane]
+            amplifier = share / ((1.0 - share) * relay.rd[lane])
+            within = 1.0 if amplifier * (block.top[lane] * relay.sr[lane] + 1.0) < limit else 0.0
+            block.gain[lane] += within * relay.sr[lane] * share
+            block.fixed[lane] += within * amplifier
+            block.per_source[lane] += within * amplifier * relay.sr[lane]
+    for lane in range(count):
+        source = _lower((budget - block.fixed[lane]) / block.per_source[lane], block.top[lane])
+        block.found[lane] = _higher(block.gain[lane] * source, block.found[lane])
