@@ -2,12 +2,15 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from laura_engine.solver.cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,9 +18,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "nogil": True}
 
 
+@cache
 def _sources_digest() -> str:
     folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), folder.parent / "limits.py", folder.parent / "schemes.py"]
+    sources = [*sorted(folder.rglob("*.py")), folder.parent / "limits.py", folder.parent / "schemes.py"]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
@@ -35,10 +39,10 @@ def entry(function: Function) -> Function:
     # Numba watches only the function's own file. With a digest in the name, which names the cache file,
     # a change to any kernel leaves the old machine code unused.
     function.__qualname__ += f"_{_sources_digest()}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # Neither the install folder nor the user's cache folder is writable.
+        compiled._cache = ForgivingCache(function)  # All that `cache=True` does, but with our class.
+    return cast(Function, compiled)
 
 
 @contextmanager
