@@ -1,7 +1,6 @@
 """Driving a sweep's tasks through an executor, in order and resumably."""
 
 import math
-import os
 import time
 from abc import ABC, abstractmethod
 from collections import deque
@@ -11,15 +10,11 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from laura_engine.evaluation.cores import num_cores as num_cores
 from laura_engine.evaluation.points import Point
 
 HEARTBEAT_SECONDS = 0.1
 MAX_BUNDLE = 64
-
-
-def num_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run_bundle(tasks: dict[int, Callable[[], Any]]) -> tuple[dict[int, Any], float]:
@@ -71,11 +66,13 @@ class Run(ABC):
         """
         tasks = ((index, task) for index in range(self.position, self.num_tasks) if (task := self.task(index)))
         pending: deque[Future[tuple[dict[int, Any], float]]] = deque()
-        size = 1
+        size, unsent = 1, self.num_tasks - self.position
         try:
             while not self.finished:
-                while len(pending) < window and (bundle := dict(islice(tasks, size))):
+                # Bundles shrink towards the end, so that the workers finish together.
+                while len(pending) < window and (bundle := dict(islice(tasks, min(size, unsent // window + 1)))):
                     pending.append(executor.submit(partial(_run_bundle, bundle)))
+                    unsent = self.num_tasks - max(bundle) - 1
                 if pending[0].done() or wait([pending[0]], HEARTBEAT_SECONDS).done:
                     outcomes, seconds = pending.popleft().result()
                     for index, outcome in outcomes.items():
