@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -15,6 +15,7 @@ import psutil
 
 Value = TypeVar("Value")
 SCRIPTS = Path(sys.executable).parent
+_DASK_ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
 def free_port() -> int:
@@ -106,18 +107,46 @@ class Cluster(NamedTuple):
     workers: list[psutil.Popen]
 
 
+def dask_scheduler(folder: Path, address: str, **env: object) -> AbstractContextManager[psutil.Popen]:
+    """A scheduler at a loopback address. It may not be listening yet."""
+    command = [SCRIPTS / "dask", "scheduler", "--port", address.rpartition(":")[2], *_DASK_ON_LOOPBACK]
+    return running(command, folder / "dask.log", env)
+
+
+def dask_worker(folder: Path, address: str, *flags: object, **env: object) -> AbstractContextManager[psutil.Popen]:
+    """A worker of one thread, which nothing restarts. It may not have joined yet."""
+    options = [*_DASK_ON_LOOPBACK, "--nthreads", 1, "--no-nanny", "--local-directory", folder]
+    return running([SCRIPTS / "dask", "worker", address, *options, *flags], folder / "dask.log", env)
+
+
 @contextmanager
 def dask_cluster(folder: Path, num_workers: int) -> Iterator[Cluster]:
-    """A scheduler, and workers of one thread each that nothing restarts."""
+    """A scheduler whose workers have all joined."""
     from distributed import Client
 
-    port, log, dask = free_port(), folder / "dask.log", SCRIPTS / "dask"
-    address = f"tcp://127.0.0.1:{port}"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = [dask, "worker", address, *local, "--nthreads", 1, "--no-nanny", "--local-directory", folder]
+    address = f"tcp://127.0.0.1:{free_port()}"
     with ExitStack() as stack:
-        scheduler = stack.enter_context(running([dask, "scheduler", "--port", port, *local], log, {}))
-        workers = [stack.enter_context(running(worker, log, {})) for _ in range(num_workers)]
+        scheduler = stack.enter_context(dask_scheduler(folder, address))
+        workers = [stack.enter_context(dask_worker(folder, address)) for _ in range(num_workers)]
         with Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(num_workers, timeout=60)
         yield Cluster(address, scheduler, workers)
+
+
+@contextmanager
+def frozen(process: psutil.Process) -> Iterator[None]:
+    """Within the block, the process keeps its connections and answers nothing."""
+    process.suspend()
+    try:
+        yield
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
+
+
+def has_ended(process: psutil.Process) -> bool:
+    """An orphan counts as ended even if nobody reaps it, as in a container without an init."""
+    try:
+        return bool(process.status() == psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return True

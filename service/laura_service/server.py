@@ -4,29 +4,43 @@ import gc
 import ipaddress
 import logging
 import logging.config
+import multiprocessing
 import os
+import signal
 import sys
 import tempfile
+import threading
 from contextlib import ExitStack
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
 
 from laura_engine import warm_up
+from laura_service.decisions.clipping import ClippingProtocol
 from laura_service.http.logs import LOG_CONFIG
-from laura_service.limits import BODY_BYTES
 from laura_service.modes.default_table import load_modes
 from laura_service.settings import load_settings
 
 GRACE_SECONDS = 60
+PING_SECONDS = 20.0
 logger = logging.getLogger("laura.server")
+
+
+def _end_with(parent: BaseProcess) -> None:
+    """A killed parent cannot stop its workers, which would keep the port from the next server."""
+    parent.join()
+    logger.warning("The parent process has died, so this worker stops.")
+    signal.raise_signal(signal.SIGTERM)
 
 
 def worker_app() -> FastAPI:
     """The app, in an interpreter tuned for latency."""
     from laura_service.app import create_app  # Prometheus reads its environment on import.
 
+    if parent := multiprocessing.parent_process():
+        threading.Thread(target=_end_with, args=[parent], name="parent", daemon=True).start()
     app = create_app()
     warm_up()
     sys.setswitchinterval(0.0005)  # A decision waits this long for a thread that runs Python, such as a replay.
@@ -67,7 +81,10 @@ def serve(host: str, port: int, workers: int) -> None:
             timeout_keep_alive=75,
             timeout_graceful_shutdown=GRACE_SECONDS,
             timeout_worker_healthcheck=GRACE_SECONDS,
-            ws_max_size=BODY_BYTES,
+            ws=ClippingProtocol,
+            # A client that is not reading cannot answer pings. They still make TCP notice one that has vanished.
+            ws_ping_interval=PING_SECONDS,
+            ws_ping_timeout=None,
             ws_per_message_deflate=False,
         )
 

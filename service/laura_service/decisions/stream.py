@@ -12,9 +12,10 @@ from laura_service.context import context_of
 from laura_service.decisions.deciding import Decider, decide_frame
 from laura_service.decisions.requests import FrameMessage
 from laura_service.decisions.settings import DecideSettings
-from laura_service.errors import Refusal, as_refusal
+from laura_service.errors import Refusal, as_refusal, refuse
 from laura_service.http.bodies import refuse_query
 from laura_service.http.parsing import parse
+from laura_service.limits import BODY_BYTES, MIB
 
 router = APIRouter()
 
@@ -31,6 +32,8 @@ class _Conversation:
 
     def answer(self, data: str | bytes) -> dict[str, Any] | None:
         try:
+            if len(data) > BODY_BYTES:
+                raise refuse(413, "too_large", f"Send at most {BODY_BYTES // MIB} MiB in a message.", ("body",))
             if self._agreed is None:
                 settings = parse(DecideSettings, data)
                 self._agreed = settings, self._decider.policy(settings)

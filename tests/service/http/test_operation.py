@@ -1,16 +1,19 @@
 import json
 import socket
+import sys
 from contextlib import ExitStack, suppress
 
+import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from websockets.client import ClientProtocol
-from websockets.exceptions import ConnectionClosedError, InvalidStatus
+from websockets.exceptions import InvalidStatus
+from websockets.frames import Opcode
 from websockets.uri import parse_uri
 
-from laura_service.limits import OPEN_REQUESTS, OPEN_STREAMS
+from laura_service.limits import BODY_BYTES, OPEN_REQUESTS, OPEN_STREAMS
 from tests.service.helpers import FRAME, REQUEST, SWEEP, fault, final_result, ok, open_stream, start_job
-from tools.processes import serving, wait_for
+from tools.processes import has_ended, listening, serving, wait_for
 
 HEAD = b"POST /decide HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
 
@@ -42,6 +45,21 @@ def test_metrics_add_up_over_workers(tmp_path):
     assert (values["laura_jobs", "done"], values["laura_jobs", "running"]) == (1, 0)
 
 
+def test_workers_do_not_outlive_a_killed_parent(tmp_path):
+    with serving(tmp_path, "--workers", 2, PROMETHEUS_MULTIPROC_DIR=tmp_path) as server:
+        ok(server.client.post("/evaluate", json=SWEEP))  # Starts a helper too.
+        family = server.process.children(recursive=True)
+        assert len(family) >= 2
+        server.process.kill()
+        try:
+            wait_for(lambda: all(map(has_ended, family)), 60)
+        finally:
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+        socket.create_server(("127.0.0.1", server.port)).close()
+
+
 def test_requests_are_named_and_logged_only_on_request(server, tmp_path):
     named = {"X-Request-ID": "frame-17"}
     assert server.client.post("/decide", json=REQUEST, headers=named).headers["x-request-id"] == "frame-17"
@@ -71,9 +89,20 @@ def test_an_oversized_body_is_refused_before_its_end(server):
         with connection(server) as caller:
             caller.sendall(HEAD + rest)
             assert caller.recv(100).startswith(b"HTTP/1.1 413")
-    with open_stream(server) as stream, pytest.raises(ConnectionClosedError):
-        stream.send(" " * (2 << 20))
-        stream.recv()
+
+
+def test_an_oversized_message_gets_an_error_and_the_stream_goes_on(server):
+    frame = json.dumps({"snr_db": FRAME})
+    too_large = [frame.ljust(BODY_BYTES + 1), "é" * 20 * BODY_BYTES, [b" " * 300_000] * 9]
+    with open_stream(server) as stream:
+        stream.send("{}")
+        for message in too_large:
+            stream.send(frame.ljust(BODY_BYTES))
+            stream.send(message)
+            assert json.loads(stream.recv())["tm"]
+            assert "at most 1 MiB" in json.loads(stream.recv())["detail"][0]["msg"]
+        stream.send(frame)
+        assert json.loads(stream.recv())["tm"]
 
 
 def test_overload_is_refused_and_passes(tmp_path):
@@ -93,14 +122,42 @@ def test_overload_is_refused_and_passes(tmp_path):
     assert '"level":"error"' not in server.log.read_text()
 
 
-def test_a_stream_that_is_not_read_is_not_read_from(server):
+def begin_stream(server, caller):
+    """Shake hands and send the settings. The protocol sends nothing by itself, not even a pong."""
     protocol = ClientProtocol(parse_uri(f"ws://127.0.0.1:{server.port}/decide/stream"))
+    protocol.send_request(protocol.connect())
+    caller.sendall(b"".join(protocol.data_to_send()))
+    protocol.receive_data(caller.recv(4096))
+    protocol.send_text(b"{}")
+    caller.sendall(b"".join(protocol.data_to_send()))
+    return protocol
+
+
+def test_a_stream_outlasts_unanswered_pings(tmp_path):
+    start = "from laura_service import cli, server; server.PING_SECONDS = 0.02; cli.app()"
+    command, env = [sys.executable, "-c", start, "serve"], {"LAURA_DATA_DIR": tmp_path}
+    with listening(command, tmp_path / "log", env) as server, connection(server) as caller:
+        protocol = begin_stream(server, caller)
+
+        def receive(opcode, count):
+            found = []
+            while len(found) < count:
+                data = caller.recv(4096)
+                assert data, "The server hung up."
+                protocol.receive_data(data)
+                found += [each for each in protocol.events_received() if getattr(each, "opcode", None) == opcode]
+            return found
+
+        receive(Opcode.PING, 10)  # With a deadline for pongs, there would be no second ping.
+        protocol.data_to_send()
+        protocol.send_text(json.dumps({"snr_db": FRAME}).encode())
+        caller.sendall(b"".join(protocol.data_to_send()))
+        assert json.loads(receive(Opcode.TEXT, 1)[0].data)["tm"]
+
+
+def test_a_stream_that_is_not_read_is_not_read_from(server):
     with connection(server) as caller:
-        protocol.send_request(protocol.connect())
-        caller.sendall(b"".join(protocol.data_to_send()))
-        protocol.receive_data(caller.recv(4096))
-        protocol.send_text(b"{}")
-        caller.sendall(b"".join(protocol.data_to_send()))
+        protocol = begin_stream(server, caller)
         protocol.send_text(json.dumps({"snr_db": FRAME}).encode())
         thousand, sent = b"".join(protocol.data_to_send()) * 1000, 0
         caller.settimeout(3)
