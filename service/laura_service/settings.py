@@ -20,6 +20,7 @@ class Settings(BaseSettings):
     allowed_hosts: str = ""
     modes_file: Path | None = None
     dask_scheduler: str | None = None
+    dask_timeout: Annotated[float, Field(ge=1, le=3600)] = 20
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
     access_log: bool = False
 

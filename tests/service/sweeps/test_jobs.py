@@ -1,6 +1,10 @@
 import json
+import os
 import resource
+import sys
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from laura_service.limits import WAITING_JOBS
@@ -18,7 +22,7 @@ from tests.service.helpers import (
     store_from,
     under_way,
 )
-from tools.processes import serving
+from tools.processes import frozen, serving, wait_for
 
 
 def logged(server, message):
@@ -38,6 +42,7 @@ def test_a_job_gives_the_answer_of_evaluate_and_can_be_removed(client):
         client.get(url),
         client.delete(url),
         client.get(f"{url}/result"),
+        client.post(f"{url}/retry"),
         client.get("/evaluations/' OR 1"),
     ):
         assert "No job has this id" in fault(response, 404)
@@ -52,6 +57,9 @@ def test_the_queue_is_bounded_and_a_cancelled_job_keeps_its_results(tmp_path):
         assert ok(client.get(waiting[0]))["status"] == "queued"
         for name in ("json", "csv", "mat", "png", "svg"):
             assert client.get(f"{waiting[0]}/result?format={name}").status_code == 200
+        client.delete(waiting[0])
+        waiting.append(start_job(client, ENDLESS_SWEEP))
+        assert "cancel some" in fault(client.post(f"{waiting.pop(0)}/retry"), 429)
         for url in (*waiting, first):
             assert ok(client.delete(url))["status"] == "cancelled"
         partial = ok(client.get(f"{first}/result"))
@@ -116,6 +124,49 @@ def test_jobs_stored_in_format_1_open_whole(tmp_path):
             again = ok(client.post("/evaluate", json=result["settings"]))
             for stored, fresh in zip(result["points"], again["points"], strict=True):
                 assert stored["tm_probabilities"] == pytest.approx(fresh["tm_probabilities"], abs=1e-12)
+
+
+def test_a_failed_job_can_be_retried_and_goes_on_where_it_stopped(tmp_path):
+    script = (ROOT / "tests/stored/jobs-format-1.sql").read_text()
+    failure = "UPDATE jobs SET status = 'failed', error = 'No cluster.' WHERE status = 'cancelled'"
+    store_from(tmp_path, script + "DELETE FROM jobs WHERE status IN ('queued', 'running');" + failure)
+    with serving(tmp_path) as server:
+        client = server.client
+        failed, done = ok(client.get("/evaluations"))["evaluations"]
+        assert ok(client.post(f"/evaluations/{done['id']}/retry")) == done
+        url = f"/evaluations/{failed['id']}"
+        assert ok(client.post(f"{url}/retry")) == failed | {"status": "queued", "error": None}
+        job_when(client, url, lambda job: job["progress"] > failed["progress"])
+    [start] = logged(server, "Job running")
+    assert start["progress"] == pytest.approx(failed["progress"]) and start["progress"] > 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the idle priority")
+def test_only_a_helper_runs_at_idle_priority_and_its_death_costs_nothing(client, tmp_path):
+    def helper(number):
+        entries = wait_for(lambda: logged(server, "Sweeps now run at idle priority")[number:])
+        return psutil.Process(entries[0]["pid"])
+
+    def policies(process):
+        found = set()
+        for thread in process.threads():
+            with suppress(ProcessLookupError):
+                found.add(os.sched_getscheduler(thread.id))
+        return found
+
+    with serving(tmp_path, LAURA_THREADS=1) as server:
+        ok(server.client.post("/evaluate", json=SWEEP))
+        first = helper(0)
+        assert policies(first) == {os.SCHED_IDLE} and os.SCHED_IDLE not in policies(server.process)
+        assert ok(server.client.post("/evaluate", json=SWEEP)) == ok(client.post("/evaluate", json=SWEEP))
+        with frozen(first):  # as good as starved of cores
+            url = start_job(server.client, SWEEP)
+            job_when(server.client, url, lambda job: job["status"] == "running")
+            assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5
+            assert ok(server.client.get(url))["progress"] == 0
+            first.kill()
+        assert final_result(server.client, url) == ok(client.post("/evaluate", json=SWEEP))
+        wait_for(lambda: ok(server.client.post("/evaluate", json=SWEEP)) and server.process.children())
 
 
 def test_jobs_in_a_newer_format_are_left_untouched(tmp_path):

@@ -41,7 +41,8 @@ class DeleteQuery(Schema):
 
 
 def _with_holdup(context: Context, job: dict[str, Any]) -> dict[str, Any]:
-    return job | {"error": context.runner.holdup} if job["status"] in ("queued", "running") else job
+    holdup = context.runner.holdup
+    return job | {"error": holdup} if holdup and job["status"] in ("queued", "running") else job
 
 
 @router.post(
@@ -94,6 +95,18 @@ def delete_job(request: Request, id: JobId, query: Annotated[DeleteQuery, Query(
     """Cancel a queued or running job, keeping its results so far. Remove a job that has ended."""
     job = context_of(request).store.cancel_or_remove(id, keep=query.only_cancel)
     return json_reply(job) if job else Response(status_code=204)
+
+
+@router.post(
+    "/{id}/retry", operation_id="retry_job", summary="Retry a job", response_model=Job, responses=BUSY | _MISSING
+)
+def retry_job(request: Request, id: JobId) -> Response:
+    """Queue a failed or cancelled job again. It goes on from its results so far. Any other job stays as it is."""
+    refuse_query(request)
+    context = context_of(request)
+    job = context.store.retry(id)
+    context.runner.wake()
+    return json_reply(job)
 
 
 @router.get(

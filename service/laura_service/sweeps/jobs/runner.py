@@ -3,12 +3,15 @@
 import logging
 import threading
 import time
+from collections.abc import Generator
 from contextlib import closing
 
 from filelock import FileLock, Timeout
 
 from laura_engine import BUILT_IN_MODES, LauraError
+from laura_engine.internal import Run
 from laura_service.http.parsing import parse
+from laura_service.sweeps.cluster import ClusterUnavailable
 from laura_service.sweeps.compute import Compute
 from laura_service.sweeps.evaluation import Evaluation
 from laura_service.sweeps.jobs.store import Contents, JobStore, StorageError, disk_failure
@@ -16,6 +19,7 @@ from laura_service.sweeps.requests import EvaluateRequest
 
 POLL_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5
+RETRY_POLLS = 2  # between attempts to use a cluster
 
 logger = logging.getLogger("laura.jobs")
 
@@ -53,6 +57,7 @@ class JobRunner:
         self._thread.join()
 
     def _serve(self) -> None:
+        self._store.tidy()
         while not self._stopping.is_set():
             self._wake.clear()
             try:
@@ -75,6 +80,7 @@ class JobRunner:
                     self._run(job_id)
                 return True
         except Timeout:
+            self.holdup = None
             return False
         except OSError as error:
             raise disk_failure(error) from error
@@ -93,16 +99,42 @@ class JobRunner:
 
     def _compute_job(self, job_id: str, evaluation: Evaluation) -> None:
         run = evaluation.run
-        if not self._store.save(job_id, run.progress, run.save()):
+        if not self._save(job_id, run):
             return
-        self.holdup, saved_at = None, time.monotonic()
+        self.holdup = None
         logger.info("Job running", extra={"job_id": job_id, "progress": run.progress})
-        with closing(self._compute.advance(run)) as steps:
+        saved_position, checked_at = run.position, time.monotonic()
+        with closing(self._advance_patiently(run)) as steps:
             for _ in steps:
                 stopping = self._stopping.is_set()
-                if stopping or time.monotonic() - saved_at > CHECKPOINT_SECONDS:
-                    if not self._store.save(job_id, run.progress, run.save()) or stopping:
+                if stopping or time.monotonic() - checked_at > CHECKPOINT_SECONDS:
+                    wanted = self._save(job_id, run) if run.position > saved_position else self._store.is_active(job_id)
+                    if stopping or not wanted:
                         return
-                    saved_at = time.monotonic()
+                    saved_position, checked_at = run.position, time.monotonic()
         self._store.finish(job_id, evaluation.result())
         logger.info("Job done", extra={"job_id": job_id})
+
+    def _save(self, job_id: str, run: Run) -> bool:
+        return self._store.save(job_id, run.progress, run.save())
+
+    def _advance_patiently(self, run: Run) -> Generator[None, None, None]:
+        """`Compute.advance`, but it waits for a cluster that is away. The store tells every server worker why."""
+        cause = None
+        while not run.finished:
+            stuck_at: int | None = run.position
+            try:
+                with closing(self._compute.advance(run)) as steps:
+                    for _ in steps:
+                        if stuck_at is not None and run.position > stuck_at:
+                            self._store.hold_up(None)
+                            stuck_at = cause = None
+                        yield
+            except ClusterUnavailable as error:
+                if str(error) != cause:
+                    logger.warning("Jobs wait for the cluster", extra={"cause": str(error)})
+                cause = str(error)
+                self._store.hold_up(f"Waiting for the cluster. {cause}")
+                for _ in range(RETRY_POLLS):
+                    self._stopping.wait(POLL_SECONDS)
+                    yield
