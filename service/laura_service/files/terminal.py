@@ -1,13 +1,18 @@
 """What the commands share. Results go to standard output, and everything else to standard error."""
 
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO
 
 import typer
+
+# By convention, a command that a signal stopped exits with this plus the signal's number.
+SIGNAL_STATUS = 128
 
 RequestFile = Annotated[Path, typer.Argument(help="A JSON file with the route's body, or - for standard input.")]
 
@@ -38,6 +43,33 @@ def reporting_errors() -> Iterator[None]:
             else f"Error: {error}"
         )
         raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        warn("Interrupted.")
+        raise typer.Exit(SIGNAL_STATUS + signal.SIGINT) from None
+
+
+@contextmanager
+def deferring_signals() -> Iterator[list[int]]:
+    """Note Ctrl-C or SIGTERM in a list, so that the block can stop where its state is whole. A second one acts."""
+    caught: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    usual = {number: signal.getsignal(number) for number in numbers}
+
+    def restore() -> None:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+    def note(number: int, _: object) -> None:
+        caught.append(number)
+        restore()
+
+    for number, handler in usual.items():
+        if handler != signal.SIG_IGN:  # as in a shell script's background command
+            signal.signal(number, note)
+    try:
+        yield caught
+    finally:
+        restore()
 
 
 def read_request(path: Path) -> bytes:

@@ -1,13 +1,16 @@
 """`laura evaluate` and `laura figures`."""
 
 from contextlib import closing, nullcontext
+from itertools import chain, count
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
 from laura_service.files.terminal import (
+    SIGNAL_STATUS,
     RequestFile,
+    deferring_signals,
     load_kernels,
     print_json,
     progress_bar,
@@ -17,6 +20,10 @@ from laura_service.files.terminal import (
     warn,
 )
 
+if TYPE_CHECKING:
+    from laura_engine.internal import Run
+    from laura_service.settings import Settings
+
 
 def evaluate(
     request: RequestFile,
@@ -24,11 +31,10 @@ def evaluate(
         Path | None, typer.Option("--output", "-o", help="A .json, .csv, .mat, .png or .svg file.")
     ] = None,
 ) -> None:
-    """Run a sweep, as POST /evaluate does, with no limit on its size."""
+    """Run a sweep, as POST /evaluate does, with no limit on its size. Ctrl-C writes the results so far."""
     from laura_service.http.parsing import parse
     from laura_service.modes.default_table import load_modes
     from laura_service.settings import load_settings
-    from laura_service.sweeps.compute import Compute
     from laura_service.sweeps.evaluation import Evaluation
     from laura_service.sweeps.exports import MEDIA_TYPES, export
     from laura_service.sweeps.requests import EvaluateRequest
@@ -42,14 +48,60 @@ def evaluate(
         settings = load_settings()
         evaluation = Evaluation(parse(EvaluateRequest, read_request(request)), load_modes(settings.modes_file))
         load_kernels()
-        with replacing(output) if output else nullcontext() as file:
-            with closing(Compute(settings, background=False)) as compute, progress_bar("Sweeping") as show:
-                for _ in compute.advance(evaluation.run):
-                    show(evaluation.run.progress)
+
+        def write(file: BinaryIO | None) -> None:
             if file and file_format:
                 file.write(export(evaluation.result(), file_format))
             else:
                 print_json(evaluation.result())
+
+        try:
+            with replacing(output) if output else nullcontext() as file:
+                _sweep(evaluation.run, settings)
+                write(file)
+        except _Stopped as stop:
+            warn(stop.cause)
+            if evaluation.run.position:
+                spare = output and _spare_name(output)
+                with replacing(spare) if spare else nullcontext() as file:
+                    write(file)
+                share, place = f"{evaluation.run.progress:.1%}", spare or "standard output"
+                warn(f"Wrote the results so far, {share} of the sweep, to {place}. They are marked as incomplete.")
+            else:
+                warn("No part of the sweep had finished, so nothing was written.")
+            raise typer.Exit(stop.status) from None
+
+
+class _Stopped(Exception):
+    """A sweep ended early, and its results so far are sound."""
+
+    def __init__(self, cause: str, status: int) -> None:
+        self.cause, self.status = cause, status
+
+
+def _sweep(run: "Run", settings: "Settings") -> None:
+    from laura_service.sweeps.cluster import ClusterError
+    from laura_service.sweeps.compute import Compute
+
+    with (
+        closing(Compute(settings, background=False)) as compute,
+        progress_bar("Sweeping") as show,
+        deferring_signals() as signals,
+        closing(compute.advance(run)) as steps,
+    ):
+        try:
+            for _ in steps:
+                show(run.progress)
+                if signals and not run.finished:
+                    raise _Stopped("Interrupted.", SIGNAL_STATUS + signals[0])
+        except ClusterError as error:
+            raise _Stopped(f"Error: {error}", 1) from None
+
+
+def _spare_name(output: Path) -> Path:
+    """Where an incomplete result goes. It must not replace an earlier one, which may be whole."""
+    others = (output.with_stem(f"{output.stem}.incomplete-{number}") for number in count(1))
+    return next(path for path in chain([output], others) if not path.is_file())
 
 
 def figures(
