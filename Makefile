@@ -1,7 +1,7 @@
-# Any Python from 3.11 on will do: make test PYTHON=python3.13
+# To choose the Python of a new .venv: make test PYTHON=python3.13. See docs/install.md.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m tools.install
 
 .PHONY: serve test bench openapi pins browser
 
@@ -24,7 +24,7 @@ openapi: .venv/.dev
 # Pins the newest versions that pyproject.toml allows. Run it with the oldest supported Python.
 pins:
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster]'
+	$(BIN)/python -m pip install --editable '.[dev,cluster]'
 	$(BIN)/python -m pip list --format freeze --exclude laura --exclude pip --exclude setuptools > constraints.txt
 
 browser: .venv/.dev
@@ -34,9 +34,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.service: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable .
+	$(INSTALL)
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev,cluster]'
+	$(INSTALL) dev cluster
 	touch $@ .venv/.service

@@ -1,8 +1,11 @@
 import json
+import os
 import shlex
 import subprocess
 import sys
+import venv
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import yaml
@@ -51,3 +54,38 @@ def test_compose_publishes_on_loopback_only_and_keeps_jobs():
     assert services["laura"]["volumes"] == ["jobs:/data"] and "jobs" in compose["volumes"]
     assert [name for name, service in services.items() if "profiles" not in service] == ["laura"]
     assert all(Path(ROOT, service["build"]["dockerfile"]).is_file() for service in services.values())
+
+
+# Hands pip a ready wheel, so that the test needs no index.
+BACKEND = """
+import shutil
+def build_editable(folder, *_, **__):
+    shutil.copy("demo-1-py3-none-any.whl", folder)
+    return "demo-1-py3-none-any.whl"
+"""
+
+
+def write_wheel(folder, name, version, tag="py3-none-any", metadata=""):
+    with zipfile.ZipFile(folder / f"{name}-{version}-{tag}.whl", "w") as wheel:
+        info = f"{name}-{version}.dist-info"
+        wheel.writestr(f"{info}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n{metadata}")
+        wheel.writestr(f"{info}/WHEEL", f"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: {tag}\n")
+        wheel.writestr(f"{info}/RECORD", "")
+
+
+def test_the_install_takes_the_pins_or_else_the_ranges(tmp_path):
+    write_wheel(tmp_path, "demo", 1, metadata="Requires-Dist: part>=1\n")
+    for version, tag in ((1, "py3-none-any"), (2, "py3-none-any"), (3, "py3-none-another_machine")):
+        write_wheel(tmp_path, "part", version, tag)
+    (tmp_path / "backend.py").write_text(BACKEND)
+    (tmp_path / "pyproject.toml").write_text('[build-system]\nrequires=[]\nbuild-backend="backend"\nbackend-path=["."]')
+    venv.create(tmp_path / "env", symlinks=True)
+    (tmp_path / "path").mkdir()
+    (tmp_path / "path/pip").symlink_to(Path(find_spec("pip").origin).parent)  # Quicker than installing it.
+    env = {"PYTHONPATH": tmp_path / "path", "PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": "."}
+    for pinned, installed in ((3, 2), (1, 1)):
+        (tmp_path / "constraints.txt").write_text(f"part=={pinned}")
+        command = [tmp_path / "env/bin/python", ROOT / "tools/install.py"]
+        printed = subprocess.check_output(command, cwd=tmp_path, env=env, text=True)
+        assert [path.name for path in tmp_path.glob("env/lib/*/*/part-*")] == [f"part-{installed}.dist-info"]
+        assert "Installing collected" in printed and ("Trying the ranges" in printed) == (pinned != installed)
