@@ -16,6 +16,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
 from multiprocessing.connection import Connection
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -98,17 +99,21 @@ def _start(num_threads: int, lines: list[Connection]) -> subprocess.Popen[bytes]
             lines.append(Connection(near.detach()))
             descriptors.append(far_ends.enter_context(far).fileno())
         # Its own group spares it the terminal's Ctrl-C. Its own session would earn it a full share of the cores.
-        process = subprocess.Popen(
+        return subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, *map(str, descriptors)],
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
             process_group=0,
         )
+
+
+def _become_idle() -> None:
+    """Linux sets this for each thread, and new ones inherit it."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.sched_setscheduler(process.pid, os.SCHED_IDLE, os.sched_param(0))
-    return process
+            for thread in Path("/proc/self/task").iterdir():
+                os.sched_setscheduler(int(thread.name), os.SCHED_IDLE, os.sched_param(0))
 
 
 def _work(line: Connection) -> None:
@@ -126,6 +131,7 @@ def _work(line: Connection) -> None:
 def _help(lines: list[Connection]) -> None:
     logging.config.dictConfig(LOG_CONFIG)
     warm_up()
+    _become_idle()  # No sooner, or the sweep that is waiting for help would starve the loading.
     with suppress(OSError):
         lines[0].send("ready")
     for line in lines:

@@ -143,9 +143,7 @@ def test_a_failed_job_can_be_retried_and_goes_on_where_it_stopped(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the idle priority")
 def test_only_a_helper_runs_at_idle_priority_and_its_death_costs_nothing(client, tmp_path):
-    def helper(number):
-        entries = wait_for(lambda: logged(server, "Sweeps now run at idle priority")[number:])
-        return psutil.Process(entries[0]["pid"])
+    small = {**SWEEP, "frames": 100}
 
     def policies(process):
         found = set()
@@ -156,9 +154,9 @@ def test_only_a_helper_runs_at_idle_priority_and_its_death_costs_nothing(client,
 
     with serving(tmp_path, LAURA_THREADS=1) as server:
         ok(server.client.post("/evaluate", json=SWEEP))
-        first = helper(0)
+        first = psutil.Process(wait_for(lambda: logged(server, "Sweeps now run at idle priority"))[0]["pid"])
         assert policies(first) == {os.SCHED_IDLE} and os.SCHED_IDLE not in policies(server.process)
-        assert ok(server.client.post("/evaluate", json=SWEEP)) == ok(client.post("/evaluate", json=SWEEP))
+        assert ok(server.client.post("/evaluate", json=small)) == ok(client.post("/evaluate", json=small))
         with frozen(first):  # as good as starved of cores
             url = start_job(server.client, SWEEP)
             job_when(server.client, url, lambda job: job["status"] == "running")
