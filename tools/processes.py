@@ -69,6 +69,14 @@ class Server(NamedTuple):
     client: httpx.Client
     log: Path
 
+    def cpu_percent(self, seconds: float) -> float:
+        """How much of a core it uses over the next seconds, with its workers and their helpers."""
+        family = [self.process, *self.process.children(recursive=True)]
+        for member in family:
+            member.cpu_percent()
+        time.sleep(seconds)
+        return float(sum(member.cpu_percent() for member in family))
+
 
 @contextmanager
 def listening(command: Sequence[object], log: Path, env: Mapping[str, object]) -> Iterator[Server]:
