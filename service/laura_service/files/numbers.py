@@ -3,8 +3,13 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
-_MISSING = re.compile(r"-{0,3}|[?.]|n/?a|n\.a\.|#n/a|#nv|-?nan|null|none|nil|missing|unknown|\\n")
+import numpy as np
+
+from laura_engine.internal import Floats
+
+_MISSING = re.compile(r"-{0,3}|[?.]|n/?a|n\.a\.|#n/a|#nv|[+-]?nan|null|none|nil|missing|unknown|\\n")
 _TIDY = {
     **{code + 0xFEE0: code for code in range(0x21, 0x7F)},  # full-width forms
     **dict.fromkeys(map(ord, "\u2212\u2013\u2014"), ord("-")),
@@ -14,6 +19,7 @@ _TIDY = {
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?|-inf(?:inity)?")
+_GAPS = dict.fromkeys(("", "-", "n/a", "N/A", "NA", "NaN", "null"), "nan")
 
 
 class AmbiguousNumber(ValueError):
@@ -48,3 +54,15 @@ def read_number(cell: str, marks: str | None, unit: str = "") -> float:
     if not _DECIMAL.fullmatch(text):
         raise ValueError(cell)
     return float(text.replace(",", "."))
+
+
+def read_plain_numbers(cells: list[str], marks: str | None) -> Floats | None:
+    """What `read_number` gives for each cell, many times faster; or None if any cell needs a closer look."""
+    for gaps in (False, True):
+        texts = list(map(_GAPS.get, cells, cells)) if gaps else cells
+        text = "\0".join(texts)
+        if not text.encode().translate(None, b"\0-+0123456789eEna" + (marks or "").encode()):
+            texts = text.replace(",", ".").split("\0") if "," in text else texts
+            with suppress(ValueError):
+                return np.fromiter(map(float, texts), float, len(cells)) if len(texts) == len(cells) else None
+    return None

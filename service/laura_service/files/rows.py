@@ -31,12 +31,15 @@ def flatten(row: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def as_text(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) and not _NUMBER.fullmatch(text) else text
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) and not _NUMBER.fullmatch(value):
-        return f"'{value}"  # A spreadsheet would run it as a formula.
-    return value
+    return as_text(value) if isinstance(value, str) else value
 
 
 def csv_lines(rows: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:

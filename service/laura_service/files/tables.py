@@ -1,152 +1,183 @@
-"""Finding the table in a text file, whatever stands above it and whatever separates its cells."""
+"""The table in a text, whatever stands above it and whatever separates its cells."""
 
 import csv
 import re
-import unicodedata
-from collections.abc import Callable, Iterator
-from itertools import chain, islice
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 
 from laura_engine import InputError
+from laura_service.files.headers import MAX_TITLE_LINES, find_header, given_header
+from laura_service.files.lines import (
+    COMMENT_MARKS,
+    has_number,
+    is_comment,
+    is_rule,
+    is_units,
+    name_readings,
+    spaced,
+    split_cells,
+    split_stamp,
+)
+from laura_service.files.names import Score, plain
+from laura_service.files.reading import BLOCK_ROWS, Block, Table
+from laura_service.limits import MIB
 
-MAX_TITLE_LINES = 500
-_SEPARATORS = ",;\t| "
-_UNIT = re.compile(r"[(\[]?(db|lin|linear)[)\]]?", re.IGNORECASE)
-_DIGIT = re.compile(r"\d")
-_NUMBER = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
+STAMP_COLUMN = "log_time"
+_MAX_TITLE_SIZE = 2 * MIB
 
 
-def plain(name: str) -> str:
-    """A column name, without differences of case, spacing and Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
+class TextTable(Table):
+    """Rows below a header, from lines that come some thousands at a time."""
 
-
-class Row(NamedTuple):
-    """A line of data, padded to the header's width. `width` is how many cells it had."""
-
-    line: int
-    cells: list[str]
-    width: int
-
-
-class Table:
-    """Rows below a header. The header is the last line above the data to which `score` gives full marks.
-
-    If no line gets them, `header` is the one that came closest, so that the caller can say what it lacks.
-    `units` holds what the latest row of units says of each column.
-    """
-
-    def __init__(self, lines: Iterator[str], score: Callable[[list[str]], float]) -> None:
-        self._lines, self._score, self.other_lines = lines, score, 0
-        self.header: list[str] = []
-        best, commented = (-1.0, 0), False
-        for number, line in enumerate(islice(lines, MAX_TITLE_LINES), 1):
-            mark, cells, separator = self._as_header(line)
-            comment = _is_comment(line)
-            # A title or a stale comment may name the same columns as the real header below it.
-            supersedes = mark[0] == 1 and _has_no_number(cells) and (commented or not comment)
-            if supersedes or (best[0] < 1 and mark > best):
-                best, commented, self.header, self._separator = mark, comment, cells, separator
-                self._header_line, self.other_lines = number, 0
-            elif best[0] < 1 or not line.strip() or (comment and mark[0] < 1):
-                self.other_lines += 1
-            else:
-                self._lines = chain([line], lines)
+    def __init__(self, chunks: Iterator[list[str]], score: Score, names: Sequence[str], *, typed: bool) -> None:
+        first: list[str] = []
+        for chunk in chunks:
+            first += chunk
+            if len(first) > MAX_TITLE_LINES or sum(map(len, first)) > _MAX_TITLE_SIZE:
                 break
-        if not any(self.header):
-            raise InputError("The file is empty. Give a header line, and rows below it.")
-        self._lines_read = self._header_line + self.other_lines
-        self.units = [""] * len(self.header)
+        top = first[: MAX_TITLE_LINES + 20]
+        found = given_header(top, list(names)) if names else find_header(top, score)
+        self._found, self._score, self._separator, self._width = found, score, found.separator, len(found.names)
+        self.header = found.names + [STAMP_COLUMN] * found.stamped
+        self.typed, self.comma_separated = typed, found.separator == "," and not typed
+        self._units: list[str] = []
+        self._lines_read = found.line
+        self._pending = iter(first[found.line :])
+        self._chunks = chunks
+        edge = "[ |]" if self._separator == " " else re.escape(self._separator)
+        self._number_cell = re.compile(rf"(?:^|{edge}) *[+-]?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)? *(?:{edge}|$)")
 
-    def _as_header(self, line: str) -> tuple[tuple[float, int], list[str], str]:
-        """A line's marks, cells and separator, for the separator that suits it best."""
-        readings = []
-        for separator in _SEPARATORS:
-            cells = _header_cells(line, separator)
-            names = len(cells) * (separator != " ") * any(cell[:1].isalpha() for cell in cells)
-            readings.append(((self._score(cells), names), cells, separator))
-        return max(readings, key=lambda reading: reading[0])
+    def labels(self, column: int) -> list[str]:
+        return [self.header[column], *self._found.replaced[column : column + 1], *self._units[column : column + 1]]
 
-    @property
-    def comma_separated(self) -> bool:
-        """Whether commas separate the cells."""
-        return self._separator == ","
+    def blocks(self, columns: Sequence[int], last_needed: int) -> Iterator[Block]:
+        least = self._width if self._separator == " " else min(last_needed + 1, self._width)
+        while lines := list(self._pending) or next(self._chunks, None):
+            if cells := self._regular_cells(lines):
+                first, self._lines_read = self._lines_read + 1, self._lines_read + len(lines)
+                picked = [list(map(str.strip, cells[column :: self._width])) for column in columns]
+                yield Block(range(first, first + len(lines)), picked, {})
+            else:
+                yield from self._read_closely(lines, columns, least)
 
-    def misfit(self, row: Row, last_needed: int) -> str | None:
-        """Why a row's cells may stand under the wrong names, if they may. Spaces cannot show an empty cell."""
-        least = len(self.header) if self._separator == " " else last_needed + 1
-        return None if least <= row.width <= len(self.header) else f"{row.width} cells under {len(self.header)} names"
+    def _regular_cells(self, lines: list[str]) -> list[str] | None:
+        """All the cells, if every line is plainly a full row of data. That is the usual case, and needs no loop."""
+        text = "\n".join(["", *lines])
+        if (
+            self._found.stamped
+            or has_number(self.header)
+            or '"' in text
+            or not all(map(self._number_cell.search, lines))
+        ):
+            return None
+        if any(mark[0] in text and f"\n{mark}" in text for mark in COMMENT_MARKS):
+            return None
+        if self._separator != " ":
+            is_full = set(map(str.count, lines, repeat(self._separator))) == {self._width - 1}
+            return self._separator.join(lines).split(self._separator) if is_full else None
+        if "|" in text or not "".join(lines).isprintable():
+            return None
+        rows = list(map(str.split, lines))
+        return list(chain.from_iterable(rows)) if set(map(len, rows)) == {self._width} else None
 
-    def rows(self) -> Iterator[Row]:
-        """The rows of data. Empty cells past the header's end are cut."""
-        width, last = len(self.header), self._lines_read
-        lines = (self._uncommented(line, number) for number, line in enumerate(self._lines, last + 1))
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
-        try:
-            for raw in reader:
-                line, last = last + 1, self._lines_read + reader.line_num
-                cells = [cell.strip() for cell in raw]
-                if last > line:
-                    self._check_quotes(cells, line)
-                while len(cells) > width and not cells[-1]:
-                    cells.pop()
-                row = Row(line, cells + [""] * (width - len(cells)), len(cells))
-                if _is_units(cells):
-                    self._note_units(row)
-                elif any(cells) and not self._repeats_header(cells, line):
-                    yield row
-                    continue
+    def _read_closely(self, lines: list[str], columns: Sequence[int], least: int) -> Iterator[Block]:
+        """A block ends at a row of units, so that `labels` holds for all its rows."""
+        block = Block(numbers := list[int](), [[] for _ in columns], {})
+        for number, stamp, text, cells in self._rows(lines):
+            units = self._units_in(number, text, cells)
+            if numbers and (units or len(numbers) == BLOCK_ROWS):
+                yield block
+                block = Block(numbers := [], [[] for _ in columns], {})
+            self._units = units or self._units
+            if units or self._is_other(number, text, cells):
                 self.other_lines += 1
-        except csv.Error:
-            raise _open_quote(last + 1) from None
+                continue
+            if not least <= len(cells) <= self._width:
+                block.misfits[len(numbers)] = f"{len(cells)} cells under {self._width} names"
+            numbers.append(number)
+            for picked, column in zip(block.cells, columns, strict=True):
+                picked.append(stamp if column == self._width else cells[column] if column < len(cells) else "")
+        if numbers:
+            yield block
 
-    def _note_units(self, row: Row) -> None:
-        if self._separator == " " and row.width != len(self.header):
-            raise InputError(f"Line {row.line} has units for some columns only. Give each a unit, or a dash.")
-        self.units = row.cells
+    def _rows(self, lines: list[str]) -> Iterator[tuple[int, str, str, list[str]]]:
+        """Each row's line, time stamp, text and cells. Empty cells past the header's end are cut."""
+        seen: list[tuple[str, str]] = []
 
-    def _repeats_header(self, cells: list[str], line: int) -> bool:
+        def feed() -> Iterator[str]:
+            for line in chain(lines, self._further_lines()):
+                stamp, text = split_stamp(line) if self._found.stamped else ("", line)
+                seen.append((stamp, text))
+                yield "" if is_comment(text) else f"{spaced(text) if self._separator == ' ' else text}\n"
+
+        reader, start = csv.reader(feed(), delimiter=self._separator, skipinitialspace=True), self._lines_read
+        while reader.line_num < len(lines):
+            number = self._lines_read + 1
+            try:
+                cells = list(map(str.strip, next(reader)))
+            except csv.Error:
+                raise _open_quote(number) from None
+            self._lines_read = start + reader.line_num
+            if self._lines_read > number:
+                self._check_quotes(cells, number)
+            while len(cells) > self._width and not cells[-1]:
+                cells.pop()
+            yield number, *seen[0], cells
+            seen.clear()
+
+    def _further_lines(self) -> Iterator[str]:
+        """For a quoted cell that runs past the end of a chunk."""
+        for chunk in self._chunks:
+            self._pending = iter(chunk)
+            yield from self._pending
+
+    def _units_in(self, number: int, text: str, cells: list[str]) -> list[str]:
+        if is_comment(text):
+            cells = split_cells(text, self._separator)
+            is_row = len(cells) == self._width and is_units(cells) and self._score(cells) < 1
+            return cells if is_row else []
+        if not is_units(cells) or self._is_header(text, cells):
+            return []
+        if self._separator == " " and len(cells) != self._width:
+            if self._found.stamped and max(map(len, cells)) > len("(linear)"):
+                return []  # A message that happens to name a unit.
+            raise InputError(f"Line {number} has units for some columns only. Give each a unit, or a dash.")
+        return cells
+
+    def _is_header(self, text: str, cells: list[str]) -> bool:
+        own = _keys(self._found.names)
+        return any(_keys(names) == own for names in (cells, *name_readings(text, self._separator)))
+
+    def _is_other(self, number: int, text: str, cells: list[str]) -> bool:
         """Raises for a header that differs, as where two logs were joined: the rows below it would be misread."""
-        if cells == self.header:
+        if cells == self._found.names:
             return True
-        if not _has_no_number(cells):
+        if has_number(cells):
             return False
-        names = _join_units(cells) if self._separator == " " else cells
-        if _keys(names) == _keys(self.header):
+        readings, comment = name_readings(text, self._separator), is_comment(text)
+        if not (any(cells) or comment) or is_rule(text) or self._is_header(text, cells):
             return True
-        if self._score(names):
-            raise InputError(
-                f"Line {line} is a header that differs from the one on line {self._header_line}. "
-                "Remove the wrong one, or split the file there."
-            )
-        return False
-
-    def _uncommented(self, line: str, number: int) -> str:
-        if not _is_comment(line):
-            return line.strip() + "\n" if self._separator == " " else line
-        if self._score(cells := _header_cells(line, self._separator)) == 1:
-            self._repeats_header(cells, number)
-        return ""
+        for names in readings:
+            marks, shared = self._score(names), set(map(plain, names)) & set(map(plain, self.header))
+            # Comments, and a console's messages, may mention a column in passing.
+            if comment:
+                differs = (
+                    marks == 1 and not has_number(names) and (self._separator != " " or 2 * len(shared) >= len(names))
+                )
+            else:
+                differs = marks > 0 and (not self._found.stamped or 2 * len(shared) >= len(names))
+            if differs:
+                raise InputError(
+                    f"Line {number} is a header that differs from the one on line {self._found.line}. "
+                    "Remove the wrong one, or split the file there."
+                )
+        return comment or (self._found.stamped and len(cells) != self._width)
 
     def _check_quotes(self, cells: list[str], line: int) -> None:
         """A cell may span lines, but one that holds whole rows comes from a quote that was never closed."""
         for cell in cells:
-            if any(part.count(self._separator) >= max(len(self.header) - 1, 1) for part in cell.split("\n")[1:]):
+            if any(part.count(self._separator) >= max(self._width - 1, 1) for part in cell.split("\n")[1:]):
                 raise _open_quote(line)
-
-
-def _is_comment(line: str) -> bool:
-    """A spreadsheet's #N/A or a label such as #12 starts a row, not a comment."""
-    return line.startswith(("#", "%", "//", "```")) and not re.match(r"#(N/A|NV|[A-Z/0]+[!?]|\d)", line)
-
-
-def _is_units(cells: list[str]) -> bool:
-    """A row such as `s, dB, dB`."""
-    return not _DIGIT.search("".join(cells)) and any(map(_UNIT.fullmatch, cells))
-
-
-def _has_no_number(cells: list[str]) -> bool:
-    return not any(map(_NUMBER.fullmatch, cells))
 
 
 def _keys(names: list[str]) -> dict[int, str]:
@@ -155,26 +186,3 @@ def _keys(names: list[str]) -> dict[int, str]:
 
 def _open_quote(line: int) -> InputError:
     return InputError(f"Line {line} opens a quote that runs on into other rows. Close it, or remove it.")
-
-
-def _header_cells(line: str, separator: str) -> list[str]:
-    """A header may be a comment, as NumPy and AFF3CT write it. A lone # is a column's name."""
-    text = line.strip() if separator == " " else line
-    if text.startswith(("#", "%")) and (separator == " " or text[1:2] != separator):
-        text = text[1:].lstrip(" ")
-    try:
-        cells = [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])]
-    except csv.Error:
-        return []
-    return _join_units(cells) if separator == " " else cells
-
-
-def _join_units(words: list[str]) -> list[str]:
-    """Between spaces, `SNR (dB)` is one name."""
-    names: list[list[str]] = []
-    for word in words:
-        if names and word.startswith(("(", "[")):
-            names[-1].append(word)
-        else:
-            names.append([word])
-    return list(map(" ".join, names))

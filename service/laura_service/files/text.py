@@ -1,68 +1,58 @@
 """Decoding the text files that users bring."""
 
-import codecs
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from laura_engine import InputError
+from laura_service.files.kinds import HEAD_BYTES, head_of, kind_of, unicode_form
+from laura_service.files.reading import BLOCK_ROWS, Reading
 from laura_service.limits import BATCH_BODY_BYTES, MIB
 
 MAX_LINE = MIB
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+_CHUNK = MIB // 4
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+_COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
+_GUESSED = (
+    "The text is not in UTF-8, and was read as Windows-1252. Numbers are not affected. "
+    "If names look wrong, save it as UTF-8 or give its encoding."
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or ZIP archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
-    b"\x1f\x8b": "gzipped",
-    b"MATLAB 5.0": "a MATLAB file",
-    b"MATLAB 7.3": "a MATLAB file",
-}
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+def _mend(text: str, encoding: str, warn: Callable[[str], object]) -> str:
     """Numbers are ASCII in every code page, so a wrong guess can garble a name but never an SNR."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    if text.isascii():
+        return text
+    if encoding.startswith("utf-8") and re.search("[\udc80-\udcff]", text):
+        warn(_GUESSED)
+        text = text.translate(_LEGACY)
+    return text.replace("\ufeff", "").encode(errors="replace").decode()  # UTF-7, for one, can give lone surrogates.
 
 
-codecs.register_error("laura-legacy", _as_windows_1252)
+def _errors(encoding: str) -> str:
+    return "surrogateescape" if encoding.startswith("utf-8") else "replace"
 
 
-def _detect(head: bytes) -> str:
-    for magic, kind in _NOT_TEXT.items():
-        if head.startswith(magic):
-            raise InputError(f"This file is {kind}. Unpack it, or save it as plain text such as CSV.")
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
-
-
-def read_lines(file: BinaryIO, encoding: str | None = None) -> Iterator[str]:
-    """The lines of a seekable file, whatever their endings."""
-    detected = _detect(file.read(256))
-    file.seek(0)
-    name = encoding if encoding and detected == "utf-8" else detected
+def read_chunks(file: BinaryIO, reading: Reading) -> Iterator[list[str]]:
+    """The lines of a seekable file from its start, some thousands at a time, without their endings or colours."""
+    size, detected = file.seek(0, io.SEEK_END), unicode_form(head_of(file))
+    name = reading.encoding if reading.encoding and detected == "utf-8" else detected
     try:
-        text = io.TextIOWrapper(file, name, "laura-legacy" if name.startswith("utf-8") else "replace")
+        text = io.TextIOWrapper(file, name, _errors(name))
     except (LookupError, ValueError):
         raise InputError("Give the name of a text encoding, such as cp1250.", "encoding") from None
     try:
-        for number, line in enumerate(iter(lambda: text.readline(MAX_LINE), ""), 1):
-            if len(line) == MAX_LINE:
-                raise InputError(
-                    f"Line {number} is longer than {MAX_LINE // MIB} MiB. Give a table with one row a line."
-                )
-            yield line.lstrip("\ufeff").encode(errors="replace").decode()  # UTF-7, for one, can give lone surrogates.
+        done = 0
+        while chunk := text.read(_CHUNK):
+            chunk = _mend(chunk + text.readline(MAX_LINE), name, reading.warn)
+            lines = (_COLOUR.sub("", chunk) if "\x1b" in chunk else chunk).removesuffix("\n").split("\n")
+            done += len(lines)
+            if len(lines[-1]) >= MAX_LINE:
+                raise InputError(f"Line {done} is longer than {MAX_LINE // MIB} MiB. Give a table with one row a line.")
+            for start in range(0, len(lines), BLOCK_ROWS):
+                reading.progress(file.tell() / size)
+                yield lines[start : start + BLOCK_ROWS]
     except UnicodeError:
         raise InputError(f"The file is not in {name}. Name its encoding, or none.", "encoding") from None
     finally:
@@ -70,10 +60,12 @@ def read_lines(file: BinaryIO, encoding: str | None = None) -> Iterator[str]:
             text.detach()
 
 
-def read_json_text(file: BinaryIO) -> bytes:
+def read_json_text(file: BinaryIO, warn: Callable[[str], object] = lambda _: None) -> bytes:
     """A JSON file as UTF-8, which PowerShell's files, for one, are not."""
     data = file.read(BATCH_BODY_BYTES + 1)
+    if kind := kind_of(data[:HEAD_BYTES]):
+        raise InputError(f"This file is {kind.value}. Give a JSON file.")
     if len(data) > BATCH_BODY_BYTES:
         raise InputError(f"The file is larger than {BATCH_BODY_BYTES // MIB} MiB. Give less at a time.")
-    encoding = _detect(data[:256])
-    return data.decode(encoding, "laura-legacy" if encoding.startswith("utf-8") else "replace").encode()
+    encoding = unicode_form(data[:HEAD_BYTES])
+    return _mend(data.decode(encoding, _errors(encoding)), encoding, warn).encode()

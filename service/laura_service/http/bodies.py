@@ -1,7 +1,8 @@
 """Reading request bodies within limits of size and time."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 
 from starlette.requests import HTTPConnection, Request
 
@@ -26,6 +27,25 @@ async def receive_body(request: Request, limit: int, seconds: float, keep: Calla
         raise refuse(408, "too_slow", f"Send the whole body within {seconds:g} s.", ("body",)) from None
     if max(declared, received) > limit:
         raise refuse(413, "too_large", f"Send at most {limit // MIB} MiB at a time to this route.", ("body",))
+
+
+@asynccontextmanager
+async def watching_caller(request: Request) -> AsyncIterator[Callable[[], None]]:
+    """For long work after the body is read. Any thread may call the result, which raises once the caller has gone."""
+
+    async def hang_up() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+
+    def check() -> None:
+        if watcher.done():
+            raise refuse(400, "disconnected", "The connection closed before the answer was ready.")
+
+    watcher = asyncio.create_task(hang_up())
+    try:
+        yield check
+    finally:
+        watcher.cancel()
 
 
 async def receive_json(request: Request, limit: int = BODY_BYTES) -> bytes:

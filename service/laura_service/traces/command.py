@@ -1,11 +1,8 @@
 """`laura replay`."""
 
-import shutil
-import sys
-import tempfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, BinaryIO
+from typing import Annotated, Any
 
 import typer
 
@@ -19,15 +16,23 @@ from laura_service.files.terminal import (
     warn,
 )
 
-_ROWS_AN_UPDATE = 4096
+_UNREADABLE = ("invalid_value", "malformed_row", "conflicting_rows")
+_UNITS, _LAYOUT, _FILES = "Units", "A row or a file a link", "Files"
+
+
+def _option(text: str, panel: str) -> Any:
+    return typer.Option(help=text, rich_help_panel=panel)
 
 
 def replay(
-    trace: Annotated[Path, typer.Argument(help="A CSV file with a row a frame, or - for standard input.")],
+    trace: Annotated[
+        list[Path],
+        typer.Argument(help="Text, JSON lines, .xlsx, .mat, .npy or .npz, packed or not; or - for standard input."),
+    ],
     sd: Annotated[str, typer.Option(help="The column of the source-destination SNR.")],
     sr: Annotated[list[str], typer.Option(help="The columns of the source-relay SNRs, between commas.")],
     rd: Annotated[list[str], typer.Option(help="The columns of the relay-destination SNRs, in the same order.")],
-    unit: Annotated[str, typer.Option(help="db or linear.")],
+    unit: Annotated[str, typer.Option(help="db or linear for SNRs, or dbm for received powers.")],
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The CSV file for the decisions.")] = None,
     scheme: Annotated[str | None, typer.Option(help="LAURA1 by default.")] = None,
     num_cooperating: Annotated[int | None, typer.Option(help="All relays by default.")] = None,
@@ -43,56 +48,63 @@ def replay(
         typer.Option(help="For a missing sr: skip the frame, count the relay as unheard, or assume --assumed-sr-db."),
     ] = "skip",
     assumed_sr_db: Annotated[float | None, typer.Option(help="The highest SNR of a relay whose sr is missing.")] = None,
-    decimal: Annotated[str, typer.Option(help="point or comma, if a linear trace leaves 1,234 in doubt.")] = "auto",
-    encoding: Annotated[str | None, typer.Option(help="For a file in neither Unicode nor Windows-1252.")] = None,
+    noise_floor_dbm: Annotated[
+        list[str] | None, _option("One floor, or the destination's and each relay's: numbers or columns.", _UNITS)
+    ] = None,
+    in_dbm: Annotated[list[str] | None, _option("The links in dBm, where the others are SNRs.", _UNITS)] = None,
+    trust_unit: Annotated[
+        list[str] | None, _option("Links whose unit is right, whatever the file says.", _UNITS)
+    ] = None,
+    frame: Annotated[list[str] | None, _option("The column that a frame's rows have in common.", _LAYOUT)] = None,
+    link: Annotated[
+        list[str] | None, _option("The column that names a row's link. Else the file does.", _LAYOUT)
+    ] = None,
+    value: Annotated[str | None, _option("The column of the SNR or power.", _LAYOUT)] = None,
+    columns: Annotated[str | None, _option("The names of all columns, for a file without a header.", _FILES)] = None,
+    sheet: Annotated[str | None, _option("A workbook's sheet, if several have the columns.", _FILES)] = None,
+    decimal: Annotated[str, _option("point or comma, if a linear trace leaves 1,234 in doubt.", _FILES)] = "auto",
+    encoding: Annotated[str | None, _option("For a file in neither Unicode nor Windows-1252.", _FILES)] = None,
 ) -> None:
     """Decide every frame of a recorded trace, and print a summary."""
     from laura_service.decisions.deciding import Decider
     from laura_service.decisions.settings import DecideSettings
-    from laura_service.files.rows import csv_lines
+    from laura_service.files.paths import open_path
+    from laura_service.files.reading import UNPACKED_BYTES
     from laura_service.http.parsing import parse, validate
     from laura_service.modes.default_table import load_modes
     from laura_service.settings import load_settings
     from laura_service.traces.replaying import Replay
     from laura_service.traces.schemas import TraceSpec
 
-    if output and output.resolve() == trace.resolve():
+    if output and output.resolve() in map(Path.resolve, trace):
         raise typer.BadParameter("That would overwrite the trace. Name another file.", param_hint="--output")
     # A repeated flag adds columns. If the last one won, as is usual, a relay would go unseen.
-    listed = {name: ",".join(flags) for name, flags in (("sr", sr), ("rd", rd), ("mean_sr", mean_sr)) if flags}
-    columns = {"sd": sd, **listed, "id": id_column, "unit": unit}
-    reading = {"unknown_sr": unknown_sr, "assumed_sr_db": assumed_sr_db, "decimal": decimal, "encoding": encoding}
+    lists = {"sr": sr, "rd": rd, "mean_sr": mean_sr, "frame": frame, "link": link}
+    lists |= {"noise_floor_dbm": noise_floor_dbm, "in_dbm": in_dbm, "trust_unit": trust_unit}
+    options: dict[str, Any] = {name: ",".join(flags) for name, flags in lists.items() if flags}
+    options |= {"sd": sd, "id": id_column, "unit": unit, "value": value, "columns": columns, "sheet": sheet}
+    options |= {"unknown_sr": unknown_sr, "assumed_sr_db": assumed_sr_db, "decimal": decimal, "encoding": encoding}
     flags = {"scheme": scheme, "num_cooperating": num_cooperating, "total_power": total_power, "margin_db": margin_db}
     with reporting_errors(), ExitStack() as stack:
-        spec = validate(TraceSpec, columns | reading)
+        spec = validate(TraceSpec, options)
         filed = parse(DecideSettings, read_request(settings) if settings else b"{}")
         chosen = validate(
-            DecideSettings, dict(filed) | {name: value for name, value in flags.items() if value is not None}
+            DecideSettings, dict(filed) | {name: flag for name, flag in flags.items() if flag is not None}
         )
         policy = Decider(load_modes(load_settings().modes_file)).policy(chosen)
-        file, size = _open_trace(trace, stack)
+        sources = [open_path(path, stack) for path in trace]
         load_kernels()
-        run = Replay(file, spec, policy)
+        reading = spec.reading(stack, stack.enter_context(progress_bar("Replaying")), UNPACKED_BYTES)
+        run = Replay(sources, spec, policy, reading)
         chosen.check_relay_ids(run.num_relays)
-        target = stack.enter_context(replacing(output)) if output else None
-        with progress_bar("Replaying") as show:
-            for index, line in enumerate(csv_lines(run)):
-                if target:
-                    target.write(line)
-                if index % _ROWS_AN_UPDATE == 0:
-                    show(file.tell() / size)
+        if output:
+            stack.enter_context(replacing(output)).writelines(run.as_csv())
+        else:
+            for _ in run:
+                pass
     summary = run.summary()
     print_json(summary)
-    if unreadable := sum(summary["not_transmitted"].get(reason, 0) for reason in ("invalid_value", "malformed_row")):
+    for message in reading.warnings:
+        warn(f"Warning: {message}")
+    if unreadable := sum(summary["not_transmitted"].get(reason, 0) for reason in _UNREADABLE):
         warn(f"Warning: {unreadable} rows could not be read. The output's note column says why.")
-
-
-def _open_trace(path: Path, stack: ExitStack) -> tuple[BinaryIO, int]:
-    """A seekable file and its size. A pipe is copied to a temporary file."""
-    file: BinaryIO = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
-    if not file.seekable():
-        pipe, file = file, stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        shutil.copyfileobj(pipe, file)
-    size = file.seek(0, 2)
-    file.seek(0)
-    return file, size

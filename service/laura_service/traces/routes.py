@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Annotated, Any, BinaryIO
 
@@ -16,8 +16,9 @@ from laura_engine import InputError
 from laura_service.context import Context, context_of
 from laura_service.decisions.settings import DecideSettings
 from laura_service.errors import as_refusal, refuse
-from laura_service.files.rows import csv_lines
-from laura_service.http.bodies import receive_body
+from laura_service.files.columns import json_rows
+from laura_service.files.reading import NamedFile
+from laura_service.http.bodies import receive_body, watching_caller
 from laura_service.http.operations import BUSY
 from laura_service.http.parsing import parse
 from laura_service.limits import TRACE_BYTES, TRACE_FRAMES, TRACE_SECONDS
@@ -30,6 +31,7 @@ _TEXT = {"schema": {"type": "string"}}
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 _EXAMPLE = "time,sd,sr1,sr2,rd1,rd2\n0.00,3,4,6,20,12\n0.01,2.5,n/a,5,19,14\n"
 _BODY = {"text/csv": {**_TEXT, "example": _EXAMPLE}, "application/octet-stream": _FILE}
+_NOT_A_FILE = ("multipart/form-data", "multipart/mixed", "application/json")
 
 
 class _FileReply(StreamingResponse):
@@ -55,10 +57,13 @@ class _FileReply(StreamingResponse):
     openapi_extra={"requestBody": {"required": True, "description": "The trace itself.", "content": _BODY}},
 )
 async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Response:
-    """A decision for each row of a CSV file, and a summary. Up to 256 MiB and 5 million frames; `laura replay` has no
-    limit. A row that cannot be used is answered with its reason, never dropped."""
-    if request.headers.get("content-type", "").startswith(("multipart/", "application/json")):
-        message = "Send the file itself as text/csv, for example with curl --data-binary @FILE."
+    """A decision for each frame of a trace, and a summary. The trace is CSV or other text, JSON lines, .xlsx, .mat,
+    .npy or .npz; it may be gzipped, or be several files in a ZIP archive. Up to 256 MiB, packed or unpacked, and 5
+    million frames. A row that cannot be used is answered with its reason, never dropped."""
+    if request.headers.get("content-type", "").partition(";")[0].strip() in _NOT_A_FILE:
+        message = (
+            "Send the file itself as text/csv or application/octet-stream, for example with curl --data-binary @FILE."
+        )
         raise refuse(415, "content_type", message, ("header", "content-type"))
     for name in request.query_params:
         if len(request.query_params.getlist(name)) > 1:  # Only the last would count, and a relay would go unseen.
@@ -72,7 +77,8 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
         try:
             trace, answer = (held.enter_context(tempfile.TemporaryFile()) for _ in range(2))
             await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
-            summary = await run_in_threadpool(_replay, context, trace, answer, query, settings)
+            async with watching_caller(request) as check_caller:
+                summary = await run_in_threadpool(_replay, context, trace, answer, query, settings, check_caller)
         except InputError as error:
             raise as_refusal(error, "query" if error.field else "body") from None
         except OSError as error:
@@ -84,23 +90,27 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
 
 
 def _replay(
-    context: Context, trace: BinaryIO, answer: BinaryIO, query: ReplayQuery, settings: DecideSettings
+    context: Context,
+    trace: BinaryIO,
+    answer: BinaryIO,
+    query: ReplayQuery,
+    settings: DecideSettings,
+    check_caller: Callable[[], None],
 ) -> dict[str, Any]:
-    trace.seek(0)
-    run = Replay(trace, query, context.decider.policy(settings))
-    settings.check_relay_ids(run.num_relays)
-    if query.format == "csv":
-        answer.writelines(csv_lines(_limited(run)))
-    else:
-        answer.write(b'{"decisions":[')
-        answer.writelines(b"," * (frame["frame"] > 0) + orjson.dumps(frame) for frame in _limited(run))
-        answer.write(b'],"summary":%s}' % orjson.dumps(run.summary()))
+    def check(frames: int) -> None:
+        check_caller()
+        if frames > TRACE_FRAMES:
+            raise refuse(413, "too_large", f"Send at most {TRACE_FRAMES:,} frames, or use laura replay.", ("body",))
+
+    with ExitStack() as held:
+        reading = query.reading(held, lambda _: check_caller(), TRACE_BYTES)
+        run = Replay([NamedFile("trace", trace)], query, context.decider.policy(settings), reading, check)
+        settings.check_relay_ids(run.num_relays)
+        if query.format == "csv":
+            answer.writelines(run.as_csv())
+        else:
+            answer.write(b'{"decisions":[')
+            answer.writelines(b"," * (index > 0) + json_rows(columns) for index, columns in enumerate(run))
+            answer.write(b'],"summary":%s}' % orjson.dumps(run.summary()))
     answer.flush()
     return run.summary()
-
-
-def _limited(run: Replay) -> Iterator[dict[str, Any]]:
-    for frame in run:
-        if frame["frame"] == TRACE_FRAMES:
-            raise refuse(413, "too_large", f"Send at most {TRACE_FRAMES:,} frames, or use laura replay.", ("body",))
-        yield frame

@@ -1,28 +1,28 @@
 """How to read a trace, and what comes of replaying it."""
 
-import csv
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from laura_engine import limits
 from laura_service.decisions.settings import SchemeName
+from laura_service.files.names import split_names
+from laura_service.files.reading import Reading
 from laura_service.http.schemas import Label, Reply, Schema, invalid, within
 
-Unit = Literal["db", "linear"]
+NOISE_FLOOR_DBM = (-200.0, -10.0)
+
+Unit = Literal["db", "linear", "dbm"]
 UnknownSr = Literal["skip", "unheard", "assume"]
 DecimalMark = Literal["auto", "point", "comma"]
 
 
-def split_names(text: str) -> list[str]:
-    """Column names between commas. One that holds a comma stands in double quotes."""
-    return [name.strip() for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]
-
-
 def _check_names(text: str) -> str:
     names = split_names(text)
-    if len(names) > limits.MAX_RELAYS or not all(names):
-        raise invalid(f"Give up to {limits.MAX_RELAYS} column names between commas, none of them empty.")
+    if not all(names):
+        raise invalid("Give column names between commas, none of them empty.")
     return text
 
 
@@ -39,7 +39,7 @@ class TraceSpec(Schema):
     rd: Annotated[Names, Field(examples=["rd1,rd2"])]
     """The columns of the relay-destination SNRs, in the same order."""
     unit: Annotated[Unit, BeforeValidator(lambda unit: str(unit).lower()), Field(examples=["db"])]
-    """The unit of every SNR in the trace."""
+    """`db` or `linear` for SNRs, or `dbm` for received powers."""
     mean_sr: Names | None = None
     """For the LAURA3 schemes: one column a relay, or one number a relay in the trace's unit."""
     id: Label | None = None
@@ -53,16 +53,39 @@ class TraceSpec(Schema):
     """Whether `1.234` or `1,234` is a decimal fraction, for a linear trace that shows it nowhere else."""
     encoding: Label | None = None
     """Such as `cp1251`. By default Unicode is recognised, and anything else is read as Windows-1252."""
+    noise_floor_dbm: Names | None = None
+    """For values in dBm: one floor, or the destination's and then each relay's. Each is a number or a column."""
+    in_dbm: Names | None = None
+    """The links that are received powers in dBm, in a trace whose other links are SNRs in `unit`."""
+    trust_unit: Names | None = None
+    """Links whose unit is as you say, though their labels or values suggest another."""
+    frame: Names | None = None
+    """For a row or a file a link: the column, or columns, whose value is the same in all rows of a frame."""
+    link: Names | None = None
+    """For a row a link: the column that names the link. `sd`, `sr` and `rd` then give its values. The values of
+    several columns are joined by `-`."""
+    value: Label | None = None
+    """For a row or a file a link: the column of the SNR or power. Without `link`, the links are named as the files."""
+    columns: Annotated[str, Field(max_length=20_000)] | None = None
+    """For a file without a header: the names of all its columns in order, between commas."""
+    sheet: Label | None = None
+    """A workbook's sheet. By default, the one that has the columns."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        num_relays = len(split_names(self.sr))
-        for name in ("rd", "mean_sr"):
-            if (names := getattr(self, name)) is not None and len(split_names(names)) != num_relays:
-                raise invalid(f"sr names {num_relays} columns, so {name} needs {num_relays} too.")
         if (self.unknown_sr == "assume") != (self.assumed_sr_db is not None):
             raise invalid("Give assumed_sr_db together with unknown_sr=assume, or neither.")
+        if (self.unit == "dbm" or self.in_dbm) and not self.noise_floor_dbm:
+            raise invalid("Powers in dBm need noise_floor_dbm: a number such as -95, or a column.")
+        if self.noise_floor_dbm and not (self.unit == "dbm" or self.in_dbm):
+            raise invalid("noise_floor_dbm goes with powers in dBm. Set unit to dbm, or list those links in in_dbm.")
+        if (self.link and not self.value) or (self.value and not self.frame):
+            raise invalid("A row a link needs frame, link and value. A file a link needs frame and value.")
         return self
+
+    def reading(self, held: ExitStack, progress: Callable[[float], object], unpacked_bytes: int) -> Reading:
+        """How to read the files."""
+        return Reading(held, self.encoding, self.sheet, split_names(self.columns or ""), unpacked_bytes, progress)
 
 
 class ReplayQuery(TraceSpec):
@@ -84,14 +107,14 @@ class ReplayedFrame(Reply):
     frame: int
     """Its position among the frames, from 0."""
     line: int
-    """Its line in the file, from 1."""
+    """Its line in the file, from 1. With a row or a file a link, the first that has its key."""
     frame_id: str | None
-    """The text in the `id` column."""
+    """The text in the `id` column; without one, the key in `frame`."""
     tm: int
     """The mode's number. 0 if nothing is sent."""
     reason: str | None
-    """Why nothing is sent: an outage reason, or `unknown_sr`, `unknown_rd`, `unknown_mean_sr`, `invalid_value` or
-    `malformed_row`."""
+    """Why nothing is sent: an outage reason, or `unknown_sr`, `unknown_rd`, `unknown_mean_sr`, `invalid_value`,
+    `malformed_row` or `conflicting_rows`."""
     spectral_efficiency: float
     """In bit/s/Hz."""
     source_power: float
@@ -111,7 +134,7 @@ class ReplayedFrame(Reply):
 
 
 class ReplaySummary(Reply):
-    """Totals over the trace. Every line below the header is a frame, or counted in `other_lines`."""
+    """Totals over the trace. Every line below the header belongs to a frame, or is counted in `other_lines`."""
 
     scheme: str
     """The scheme used."""
@@ -130,7 +153,9 @@ class ReplaySummary(Reply):
     incomplete_frames: dict[str, int]
     """How many frames lack a value, by link: `sd`, `sr`, `rd` or `mean_sr`."""
     other_lines: int
-    """Blank lines, comments, unit rows and repeated headers."""
+    """Blank lines, comments, unit rows, repeated headers, a console's messages, and rows of links not in use."""
+    warnings: list[str]
+    """What was guessed or left out, such as a legacy encoding or a link that is not in use."""
 
 
 class ReplayResponse(Reply):

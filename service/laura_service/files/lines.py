@@ -1,0 +1,93 @@
+"""What one line of a text table is: a comment, a rule, units, names or data."""
+
+import csv
+import re
+
+from laura_service.files.units import is_unit
+
+SEPARATORS = ",;\t| "
+COMMENT_MARKS = ("#", "%", "//", "```")
+_NUMBER = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
+_VALUE = re.compile(r"[+\u2212-]?[.,]?\d[\d.,:/ T_+-]*(e[+-]?\d+)?\s*(z|dbm?|%)?", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r"[+\u2212-]?[.,]?\d(?!/[a-zA-Z])")
+_CLOCK = r"(?:\d{4}[-/.]\d\d[-/.]\d\d[ T_]|[A-Z][a-z]{2} +\d\d? )?\d\d?:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?"
+_STAMP = re.compile(rf"(?:\[ *([^\]\"]{{0,30}}\d[:.]\d[^\]\"]{{0,30}})\]|({_CLOCK}):?(?=\s|$))\s?")
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's #N/A or a label such as #12 starts a row, not a comment."""
+    return line.startswith(COMMENT_MARKS) and not re.match(r"#(N/A|NV|[A-Z/0]+[!?]|\d)", line)
+
+
+def is_rule(line: str) -> bool:
+    """A line such as `----DL----|----UL----`, or the one below a Markdown header."""
+    return bool(re.fullmatch(r"\s*\|(\s*:?---+:?\s*\|)+\s*", line)) or (
+        ("----" in line or "====" in line) and not re.search(r"[\d,;\t]", line)
+    )
+
+
+def is_units(cells: list[str]) -> bool:
+    """A row such as `s, dB, dBm`."""
+    return not any(map(_STARTS_AS_NUMBER.match, cells)) and any(map(is_unit, cells))
+
+
+def has_number(cells: list[str]) -> bool:
+    """Whether any cell is a bare number."""
+    return any(map(_NUMBER.fullmatch, cells))
+
+
+def has_value(cells: list[str]) -> bool:
+    """Whether any cell is a number, with or without a unit, or a time."""
+    return any(_VALUE.fullmatch(cell) for cell in cells if len(cell) < 100)
+
+
+def split_stamp(line: str) -> tuple[str, str]:
+    """The time that a console log puts before a line, if any, and the rest."""
+    found = _STAMP.match(line)
+    return (found[1] or found[2], line[found.end() :]) if found else ("", line)
+
+
+def spaced(line: str) -> str:
+    """A line whose cells stand between spaces, without the bars that group them."""
+    return line.replace("|", " ").replace("\t", " ").strip()
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """One line's cells. A header may be a comment, as NumPy and AFF3CT write it. A lone # is a column's name."""
+    text = spaced(line) if separator == " " else line
+    if text.startswith(("#", "%")) and is_comment(text) and (separator == " " or text[1:2] != separator):
+        text = text[1:].lstrip(" ")
+    try:
+        return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
+
+
+def own_separator(line: str) -> str:
+    """The separator that a line suggests by itself. A comma comes last, since it may be a decimal mark."""
+    for separator in "\t;|,":
+        cells = split_cells(line, separator)
+        crowded = separator in "|," and any(re.search(r"\d +[+-]?\d+(?![\d:])", cell) for cell in cells)
+        if len(cells) > 1 and not crowded:
+            return separator
+    return " "
+
+
+def join_units(words: list[str]) -> list[str]:
+    """Between spaces, `SNR (dB)` is one name."""
+    names: list[list[str]] = []
+    for word in words:
+        if names and word.startswith(("(", "[")):
+            names[-1].append(word)
+        else:
+            names.append([word])
+    return list(map(" ".join, names))
+
+
+def name_readings(line: str, separator: str) -> list[list[str]]:
+    """The ways to read a line as names. In aligned text, a single space may lie within a name."""
+    cells = split_cells(line, separator)
+    if separator != " ":
+        return [cells]
+    aligned = re.split(r"\s*[\t|][\s|]*|\s{2,}", line.strip().lstrip("#%").strip(" \t|"))
+    return [join_units(cells), join_units(aligned)]

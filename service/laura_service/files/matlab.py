@@ -1,0 +1,90 @@
+"""Reading MATLAB files. SciPy's reader can crash on a damaged one, so it runs in a process of its own."""
+
+import io
+import struct
+import subprocess
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from laura_engine import InputError
+from laura_service.files.arrays import Array, load_arrays
+from laura_service.files.kinds import Kind
+from laura_service.files.packed import open_archive, too_large
+from laura_service.files.reading import damage_reported
+from laura_service.limits import MIB
+
+_HEADER_BYTES = 128
+_COMPRESSED = 15
+_SECONDS = 120
+
+
+def load_matlab(file: BinaryIO, limit: int) -> dict[str, Array]:
+    """The arrays in a file of version 5 to 7. A struct's fields have names such as `log.sr`."""
+    data = file.read()
+    with damage_reported(Kind.MATLAB):
+        size = 0
+        for piece in _unpacked_sizes(data):
+            if (size := size + piece) > limit:
+                raise too_large(limit)
+        command = [sys.executable, "-P", "-m", __name__]
+        saved = subprocess.run(command, input=data, capture_output=True, check=True, timeout=_SECONDS).stdout
+    with open_archive(io.BytesIO(saved), 4 * limit) as archive:
+        arrays = load_arrays(archive)
+    if not arrays:
+        raise InputError(
+            "The MATLAB file holds no plain arrays. Only MATLAB can read its tables: "
+            "export one with writetable, or save table2struct(T, 'ToScalar', true)."
+        )
+    return arrays
+
+
+def _unpacked_sizes(data: bytes) -> Iterator[int]:
+    order, start = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">", _HEADER_BYTES
+    while start < len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, start)
+        if not size:
+            raise ValueError("An empty variable.")
+        element, start = memoryview(data)[start + 8 : start + 8 + size], start + 8 + size
+        if kind == _COMPRESSED:
+            stream, step = zlib.decompressobj(), MIB // 64  # Deflate packs at most about 1,000 to 1.
+            yield from (len(stream.decompress(element[at : at + step])) for at in range(0, size, step))
+        else:
+            yield size
+
+
+def _plain_arrays(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+    if type(value) is not np.ndarray:  # A table, a function or a sparse matrix.
+        return
+    if not value.dtype.hasobject:
+        yield name, value
+    elif value.dtype.names:
+        for field in value.dtype.names:
+            cells = value[field]
+            yield from _plain_arrays(f"{name}.{field}", cells.item() if cells.size == 1 else cells)
+    elif len({np.shape(cell) for cell in value.flat}) == 1 and value.size == max(value.shape):
+        # A cell array, or a field of a struct array: a row a cell.
+        rows = np.array([np.ravel(cell) for cell in value.flat])
+        if not rows.dtype.hasobject:
+            yield name, rows
+
+
+def _convert() -> None:
+    """From a MATLAB file on standard input to an .npz file on standard output."""
+    from scipy.io import loadmat
+
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as archive:
+        for variable, value in loadmat(io.BytesIO(sys.stdin.buffer.read())).items():
+            for name, array in () if variable.startswith("__") else _plain_arrays(variable, value):
+                with archive.open(f"{name}.npy", "w") as member:
+                    np.save(member, array, allow_pickle=False)
+    sys.stdout.buffer.write(saved.getbuffer())
+
+
+if __name__ == "__main__":
+    _convert()

@@ -1,0 +1,76 @@
+"""Finding a column by the name that a user gives it."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+
+from laura_engine import InputError
+
+Score = Callable[[list[str]], float]
+"""How well a line's cells suit as the header, from 0 to 1."""
+
+_ITEM = re.compile(r"\[\d+\]$")
+_REPEAT = re.compile(r"(.+)#([1-9]\d{0,3})")
+
+
+def plain(name: str) -> str:
+    """A column name, without differences of case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
+
+
+def split_names(text: str) -> list[str]:
+    """Names between commas. One that holds a comma stands in double quotes."""
+    return [name.strip() for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]
+
+
+def show(names: Iterable[str]) -> str:
+    """Names for a message, which stays short however many there are."""
+    text = ", ".join(name[:100] for name, _ in zip(filter(None, names), range(200), strict=False))
+    return text if len(text) <= 1000 else f"{text[:1000]}..."
+
+
+def share_of(names: Iterable[str]) -> Score:
+    """Scores a header by the share of these names that it has."""
+    wanted = [{key, _REPEAT.sub(r"\1", key)} for key in set(map(plain, names))]
+
+    def score(cells: list[str]) -> float:
+        keys = set(map(plain, cells))
+        keys |= {_ITEM.sub("", key) for key in keys}
+        return sum(not keys.isdisjoint(forms) for forms in wanted) / len(wanted)
+
+    return score
+
+
+def matches(header: list[str], name: str) -> list[int]:
+    """The columns of that name: as it is spelt, or else in any spelling. `snr#2` is the second `snr`."""
+    key = plain(name)
+    found = [i for i, cell in enumerate(header) if cell == name]
+    found = found or [i for i, cell in enumerate(header) if plain(cell) == key]
+    if not found and (repeat := _REPEAT.fullmatch(key)):
+        return [i for i, cell in enumerate(header) if plain(cell) == repeat[1]][int(repeat[2]) - 1 :][:1]
+    return found
+
+
+def expand(header: list[str], name: str) -> list[str]:
+    """The name of a list or a matrix stands for all its columns: `sr` for `sr[0]`, `sr[1]` and so on."""
+    if matches(header, name):
+        return [name]
+    return [cell for cell in header if plain(_ITEM.sub("", cell)) == plain(name)] or [name]
+
+
+def find_column(header: list[str], name: str, field: str) -> int:
+    """The one column of that name, which the option `field` gave."""
+    found = matches(header, name)
+    if len(found) > 1:
+        raise InputError(f"{len(found)} columns are named {name!r}. Choose one, as {name}#1 or {name}#2.", field)
+    if not found:
+        raise InputError(f"No column is named {name!r}.{suggest(name, header)} The columns are: {show(header)}", field)
+    return found[0]
+
+
+def suggest(name: str, names: Iterable[str]) -> str:
+    """A hint at the closest name, with a space before it, if any is close."""
+    choices = [choice[:100] for choice, _ in zip(names, range(200), strict=False)]
+    return "".join(f" Did you mean {close!r}?" for close in get_close_matches(name[:200], choices, n=1))

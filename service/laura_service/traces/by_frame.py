@@ -1,0 +1,74 @@
+"""A trace with a row a frame."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from laura_engine import InputError
+from laura_service.files.names import expand, find_column, matches, plain, share_of
+from laura_service.files.opening import open_table
+from laura_service.files.reading import MAX_COLUMNS, NamedFile, Reading
+from laura_service.traces.links import Link, find_links, link_names
+from laura_service.traces.schemas import TraceSpec
+from laura_service.traces.values import Cells, Fault, Frames, LinkReader, linear_marks
+
+
+class RowAFrame:
+    """Read as it is iterated."""
+
+    def __init__(self, source: NamedFile, spec: TraceSpec, reading: Reading) -> None:
+        self._spec = spec
+        self._table = table = open_table(source.file, share_of(link_names(spec)), reading)
+        self.links = find_links(spec, partial(expand, table.header))
+        columns = {place: self._column(link) for place, link in enumerate(self.links) if link.value is None}
+        self._readers = {
+            place: LinkReader(self.links[place], table, column, spec.decimal, reading.warn)
+            for place, column in columns.items()
+        }
+        self._id = find_column(table.header, spec.id, "id") if spec.id else None
+
+    @property
+    def other_lines(self) -> int:
+        """How many lines have been no frame."""
+        return self._table.other_lines
+
+    def _column(self, link: Link) -> int:
+        header = self._table.header
+        if not matches(header, link.name) and (column := self._column_holding(link.name)):
+            raise InputError(
+                f"{link.name!r} is no column, but a value in the column {column}. For a trace with a row a link, "
+                f"set link to {column}, and name the columns frame and value.",
+                link.kind.name,
+            )
+        return find_column(header, link.name, link.kind.name)
+
+    def _column_holding(self, name: str) -> str | None:
+        header = self._table.header[: MAX_COLUMNS // 16]
+        with suppress(InputError, StopIteration):
+            block = next(self._table.blocks(range(len(header)), 0))
+            return next(
+                column
+                for column, cells in zip(header, block.cells, strict=True)
+                if plain(name) in map(plain, set(cells))
+            )
+        return None
+
+    def __iter__(self) -> Iterator[Frames]:
+        readers, marks = self._readers.values(), None
+        needed = {column for reader in readers for column in reader.columns}
+        columns = sorted(needed if self._id is None else needed | {self._id})
+        for index, block in enumerate(self._table.blocks(columns, max(needed))):
+            cells = Cells(block, columns)
+            if not index:
+                linear = [cells.of[reader.columns[0]] for reader in readers if reader.link.unit == "linear"]
+                marks = linear_marks(self._table, self._spec.decimal, linear)
+            faults = {row: Fault("malformed_row", note) for row, note in block.misfits.items()}
+            snrs = np.empty((len(block.lines), len(self.links)))
+            for place, link in enumerate(self.links):
+                snrs[:, place] = self._readers[place].read(cells, marks, faults) if link.value is None else link.value
+            ids = [None] * len(snrs) if self._id is None else [cell[:200] for cell in cells.of[self._id]]
+            yield Frames(block.lines, ids, snrs, faults)
+        for reader in readers:
+            reader.doubts.finish()

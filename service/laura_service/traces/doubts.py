@@ -1,0 +1,99 @@
+"""Stopping at a wrong unit, in which a strong relay would pass for a weak one."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from laura_engine import InputError
+from laura_engine.internal import Floats
+from laura_service.files.units import Stated, stated
+from laura_service.traces.links import Link
+
+# No receiver reports SNRs this low for long, and nearly every received power in dBm or mW lies below.
+FAINT_DB = -30.0
+STRONG_DBM = 0.0
+# Fewer values than this are judged only with the whole trace, since they may be one deep fade.
+_ENOUGH = 100
+
+_AGREES = {
+    "db": (Stated.NOTHING, Stated.SNR, Stated.DB),
+    "linear": (Stated.NOTHING, Stated.SNR, Stated.LINEAR),
+    "dbm": (Stated.NOTHING, Stated.POWER, Stated.DBM),
+}
+_AS_DBM = "For received powers, give noise_floor_dbm, and set unit to dbm or list only the links in dBm in in_dbm."
+_MIXED = " If other links are in dBm, list those in in_dbm."
+_WAYS_ON = {
+    Stated.DB: "Set unit to db.",
+    Stated.LINEAR: "Set unit to linear.",
+    Stated.SNR: "Set unit to db or linear.",
+    Stated.DBM: _AS_DBM,
+    Stated.POWER: _AS_DBM,
+    Stated.OTHER_POWER: "Convert it to dBm, then set unit to dbm and give noise_floor_dbm.",
+    Stated.OTHER: "Choose a column of SNRs or received powers.",
+    Stated.BOTH: "Correct the label.",
+}
+
+
+def _override(link: Link) -> str:
+    return f"If {link.unit} is right all the same, list {link.name} in trust_unit."
+
+
+def check_labels(link: Link, column: str, labels: Sequence[str]) -> None:
+    """Refuse a column whose labels contradict the link's unit."""
+    said = stated(*labels)
+    if said not in _AGREES[link.unit] and not link.trusted:
+        mixed = _MIXED if link.unit == "dbm" and said in (Stated.DB, Stated.LINEAR, Stated.SNR) else ""
+        message = f"The file labels column {column} as {said.value}. {_WAYS_ON[said]}{mixed} {_override(link)}"
+        raise InputError(message, "unit")
+
+
+def check_floor_labels(column: str, labels: Sequence[str]) -> None:
+    """Refuse a column of noise floors that is not in dBm."""
+    if (said := stated(*labels)) not in _AGREES["dbm"]:
+        raise InputError(f"The file labels column {column} as {said.value}. Give the noise in dBm.", "noise_floor_dbm")
+
+
+class Doubts:
+    """Questions one link's values where most of them suit another unit."""
+
+    def __init__(self, link: Link, warn: Callable[[str], object]) -> None:
+        self._link, self._warn = link, warn
+        self._totals = np.zeros(3, int)
+        self._negatives: set[float] = set()
+
+    def see(self, values: Floats, snrs: Floats) -> None:
+        """Take some values as the file has them, and as linear SNRs."""
+        link = self._link
+        if link.trusted:
+            return
+        if link.unit == "linear":
+            self._negatives.update(values[values < 0].tolist())
+            if len(self._negatives) > 1:  # A single one may be the logger's mark for a gap.
+                message = f"{link.name} has negative values, as dB do and linear SNRs cannot. Set unit to db."
+                raise InputError(f"{message} {_AS_DBM} {_override(link)}", "unit")
+        alive = snrs > 0
+        strong = link.unit == "dbm" and values > STRONG_DBM
+        counts = [np.count_nonzero(each) for each in (alive, alive & (snrs < 10 ** (FAINT_DB / 10)), strong)]
+        self._totals += counts
+        if counts[0] >= _ENOUGH:
+            self._judge(*counts)
+
+    def finish(self) -> None:
+        """Judge all that was seen."""
+        self._judge(*self._totals)
+
+    def _judge(self, total: int, faint: int, strong: int) -> None:
+        link = self._link
+        if 2 * strong > total:
+            message = f"Most values of {link.name} lie above {STRONG_DBM:g} dBm, and look like SNRs. Set unit to db."
+            raise InputError(f"{message}{_MIXED} {_override(link)}", "unit")
+        if 2 * faint <= total:
+            return
+        if link.unit == "dbm":
+            doubt = f"lie over {-FAINT_DB:g} dB below the noise floor. Check noise_floor_dbm."
+        else:
+            doubt = f"lie below {FAINT_DB:g} dB, and look like received powers, not SNRs. {_AS_DBM}"
+        message = f"Most values of {link.name} {doubt} {_override(link)}"
+        if link.kind.secret:
+            raise InputError(message, "unit")
+        self._warn(message)  # A blocked link to the destination is common, and too low a value there leaks nothing.
