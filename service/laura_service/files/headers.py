@@ -63,7 +63,7 @@ class _Search:
     def read(self, index: int) -> _Candidate:
         """The reading of a line that suits it best."""
         stamp, text = split_stamp(self.lines[index])
-        below, readings = [row for row in self.rows if row > index][:_ROWS_SEEN], []
+        below, readings = [row for row in self.rows if row > index][:_ROWS_SEEN], list[_Candidate]()
         for separator in SEPARATORS:
             widths = {len(self.cells(row, separator, bool(stamp))) for row in below}
             for aligned, names in enumerate(name_readings(text, separator)):

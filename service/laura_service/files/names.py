@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 from laura_engine import InputError
 
@@ -27,7 +28,7 @@ def split_names(text: str) -> list[str]:
 
 def show(names: Iterable[str]) -> str:
     """Names for a message, which stays short however many there are."""
-    text = ", ".join(name[:100] for name, _ in zip(filter(None, names), range(200), strict=False))
+    text = ", ".join(f'"{name[:100]}"' if "," in name else name[:100] for name in islice(filter(None, names), 200))
     return text if len(text) <= 1000 else f"{text[:1000]}..."
 
 
@@ -72,5 +73,5 @@ def find_column(header: list[str], name: str, field: str) -> int:
 
 def suggest(name: str, names: Iterable[str]) -> str:
     """A hint at the closest name, with a space before it, if any is close."""
-    choices = [choice[:100] for choice, _ in zip(names, range(200), strict=False)]
+    choices = [choice[:100] for choice in islice(names, 200)]
     return "".join(f" Did you mean {close!r}?" for close in get_close_matches(name[:200], choices, n=1))

@@ -52,7 +52,7 @@ class TextTable(Table):
 
     def blocks(self, columns: Sequence[int], last_needed: int) -> Iterator[Block]:
         least = self._width if self._separator == " " else min(last_needed + 1, self._width)
-        while lines := list(self._pending) or next(self._chunks, None):
+        while lines := list(self._pending) or next(self._chunks, []):
             if cells := self._regular_cells(lines):
                 first, self._lines_read = self._lines_read + 1, self._lines_read + len(lines)
                 picked = [list(map(str.strip, cells[column :: self._width])) for column in columns]

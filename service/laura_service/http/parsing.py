@@ -1,16 +1,23 @@
 """From JSON to a schema, with errors that name the field and the fix."""
 
 import codecs
+import re
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
-from typing import Any, get_args
+from itertools import islice
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json, to_json
 
 from laura_service.errors import Fault, Refusal
+from laura_service.http import broken_json, hints
 from laura_service.http.schemas import Model
 
 MAX_FAULTS = 20
+
+_SMALL_BODY = 16_384
+_NUM_SAMPLES, _SAMPLE_BYTES = 32, 512
+_KEY = re.compile(rb'"([^"]*)"\s*:')
 
 _MESSAGES = {
     "missing": "This field is required. Add it.",
@@ -27,26 +34,48 @@ _MESSAGES = {
     "tuple_type": "Give a list.",
     "json_invalid": "Send valid UTF-8 JSON, nested no deeper than the schema. Reading stopped: {error}.",
 }
-# Fields that mean something on another route.
-_ELSEWHERE = {
-    "outer_loop": "The outer loop needs an ACK or NACK between frames, so it goes with a single frame on "
-    "/decide or its stream. Here, use reliability_offset_db.",
-    **dict.fromkeys(
-        ("snr_db", "snr_linear"),
-        "Measured SNRs do not go here. A sweep draws its own around mean_sd_db, and on the stream they follow "
-        "a first message of settings, which may be {}.",
-    ),
-}
 
 
 def parse(model: type[Model], data: bytes | str, *loc: str) -> Model:
     """Read JSON as a model, or raise a 422. `loc` is where it came from, by default the body."""
     if isinstance(data, bytes):
         data = data.removeprefix(codecs.BOM_UTF8)
+    if len(data) > _SMALL_BODY:
+        _refuse_unknown_keys(model, _as_bytes(data), loc or ("body",))
     try:
         return model.model_validate_json(data)
     except ValidationError as error:
-        raise describe(_errors(error), model, loc or ("body",)) from None
+        errors = list(islice(_errors(error), MAX_FAULTS))
+    if errors[0]["type"] == "json_invalid":
+        message = broken_json.cause(_as_bytes(data), errors[0]["ctx"]["error"])
+        raise Refusal(422, [Fault(loc=list(loc or ("body",)), msg=message, type="json_invalid")])
+    raise describe(errors, model, loc or ("body",))
+
+
+def _as_bytes(data: bytes | str) -> bytes:
+    return data if isinstance(data, bytes) else data.encode(errors="replace")
+
+
+def _refuse_unknown_keys(model: type[BaseModel], data: bytes, outer: tuple[str, ...]) -> None:
+    """Pydantic lists every unknown key, which for a megabyte of them takes most of a second.
+
+    So look at samples spread over the body, and at the first with a strange key validate only the text up to it.
+    What passes here, or slips between the samples, is validated in full as ever.
+    """
+    known = hints.all_fields(model)
+    for start in range(0, len(data), len(data) // _NUM_SAMPLES):
+        keys = _KEY.findall(data, start, start + _SAMPLE_BYTES)
+        if known.issuperset(key.decode(errors="replace") for key in keys):
+            continue
+        try:
+            model.model_validate_json(to_json(from_json(data[: start + 2 * _SAMPLE_BYTES], allow_partial=True)))
+        except ValidationError as error:
+            # Other faults may come from the cut.
+            if unknown := [fault for fault in _errors(error) if fault["type"] == "extra_forbidden"]:
+                raise describe(unknown, model, outer) from None
+        except ValueError:
+            pass
+        return
 
 
 def validate(model: type[Model], values: Mapping[str, Any]) -> Model:
@@ -72,31 +101,12 @@ def describe(
     for error, _ in zip(errors, range(MAX_FAULTS), strict=False):
         loc = [part[:200] if isinstance(part, str) else part for part in error["loc"]]
         if error["type"] == "extra_forbidden":
-            message = _unknown_field(model, loc)
+            message = hints.unknown_field(model, loc)
         elif error["type"] in _MESSAGES:
             message = _MESSAGES[error["type"]].format(**error.get("ctx", {}))
         else:
             message = error["msg"]
-        if error["type"] == "greater_than_equal" and "snr_linear" in loc:
-            message += " A linear SNR cannot be negative; values in dB go in snr_db."
+        if error["type"] == "greater_than_equal":
+            message += hints.below_range(model, loc)
         faults.append(Fault(loc=[*outer, *loc], msg=message, type=error["type"]))
     return Refusal(422, faults)
-
-
-def _unknown_field(model: type[BaseModel] | None, loc: list[str | int]) -> str:
-    name = str(loc[-1])
-    if len(loc) == 1 and name in _ELSEWHERE:
-        return _ELSEWHERE[name]
-    for part in loc[:-1]:
-        if model and isinstance(part, str):
-            model = _inner_model(model.model_fields[part].annotation)
-    known = list(model.model_fields) if model else []
-    if close := get_close_matches(name.lower(), known, n=1):
-        return f"Unknown field. Did you mean {close[0]}?"
-    return f"Unknown field. Remove it, or use one of {', '.join(known)}." if known else "Unknown field. Remove it."
-
-
-def _inner_model(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_inner_model, get_args(annotation))), None)

@@ -1,113 +1,151 @@
-"""Reading BER curves from CSV and from AFF3CT's text output."""
+"""Reading error-rate curves from a file."""
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from typing import BinaryIO
 
 from laura_engine import BerCurve, InputError
 from laura_engine.internal import to_db
 from laura_engine.limits import MAX_CURVE_POINTS
+from laura_service.files.names import find_column, split_names
 from laura_service.files.numbers import read_number
-from laura_service.files.tables import Table, plain
-from laura_service.files.text import read_lines
+from laura_service.files.opening import open_table
+from laura_service.files.reading import Reading, Table, errors_in
+from laura_service.files.units import Stated, stated
+from laura_service.modes.curve_columns import Choice, Series, check_labels, find_series, score
+from laura_service.modes.curve_rows import Row, check_one_curve, read_rows, split_rows
+from laura_service.modes.sionna import LEVELS, read_sionna
 
-_NAMES = {
-    "es": re.compile(r"(esn[0o]|snr|sinr)(in)?(db|lin|linear)?"),
-    "eb": re.compile(r"ebn[0o](in)?(db|lin|linear)?"),
-    "ber": re.compile(r"ber|biterror(rate|ratio)(ber)?"),
-    "bits": re.compile(r"(n|num|total)?bits(sent)?"),
-    "frames": re.compile(r"fra"),
-    "errors": re.compile(r"be"),
-}
 # Es/N0 and Eb/N0 are printed to two decimals; a larger mismatch means another rate.
 _RATE_MISMATCH_DB = 0.1
+# No code works this far below the noise, and a receiver's sensitivity in dBm always lies below.
+_FAINT_DB = -40
+_RATES = {"ber": ("bit_errors", "bits"), "bler": ("block_errors", "blocks")}
 
 
-def _find_columns(header: list[str]) -> dict[str, list[int]]:
-    keys = [re.sub(r"[^a-z0-9]", "", plain(name)) for name in header]
-    found = {role: [i for i, key in enumerate(keys) if pattern.fullmatch(key)] for role, pattern in _NAMES.items()}
-    return {role: columns for role, columns in found.items() if columns}
+@dataclass
+class Measured:
+    """A curve as the file has it. `name` tells it from the file's others; `values` has a list for each role."""
 
+    name: str
+    values: dict[str, list[float]]
 
-def _score(header: list[str]) -> float:
-    found = _find_columns(header)
-    return 0.6 * ("ber" in found) + 0.4 * ("es" in found or "eb" in found)
-
-
-def read_curve(file: BinaryIO, rate: float, warn: Callable[[str], object]) -> BerCurve:
-    """A file's curve over Es/N0. Where it has only Eb/N0, `rate` converts it."""
-    table = Table(read_lines(file), _score)
-    columns = _columns(table.header)
-    points: list[dict[str, float]] = []
-    for row in table.rows():
-        line = row.line
-        if misfit := table.misfit(row, 0):
-            raise InputError(f"Line {line} has {misfit}. Give one cell a name, and quote any that hold the separator.")
-        point = {
-            role: _value(role, f"{table.header[column]} {table.units[column]}".strip(), row.cells[column], line)
-            for role, column in columns.items()
-        }
-        if math.isnan(point["ber"]) or math.isnan(point["es" if "es" in point else "eb"]):
-            warn(f"Line {line} lacks its SNR or its BER, and is left out.")
-        else:
-            points.append(point)
-        if len(points) > MAX_CURVE_POINTS:
-            raise InputError(f"The curve has more than {MAX_CURVE_POINTS} points. Thin it.")
-    if len(points) < 2:
-        raise InputError(f"A curve needs at least 2 points, and the file has {len(points)}.")
-
-    shift = 10 * math.log10(rate)
-    if "es" in columns and "eb" in columns:
-        implied = points[0]["es"] - points[0]["eb"]
-        if abs(implied - shift) > _RATE_MISMATCH_DB:
-            warn(f"Its Es/N0 and Eb/N0 imply a rate of {10 ** (implied / 10):.3g} bits a symbol, not {rate:g}.")
-    snr_db = [point["es"] if "es" in point else point["eb"] + shift for point in points]
-    ber = [point["ber"] for point in points]
-    return BerCurve(snr_db=snr_db, ber=ber, bits=_bits(points) if 0 in ber else None)
-
-
-def _columns(header: list[str]) -> dict[str, int]:
-    found, seen = _find_columns(header), ", ".join(filter(None, header))[:300]
-    if "ber" not in found:
-        raise InputError(f"There is no BER column. Name one BER. The likeliest header is: {seen}")
-    if "es" not in found and "eb" not in found:
-        raise InputError(
-            f"There is no SNR column. A mode needs BER against Es/N0, Eb/N0 or SNR. The columns are: {seen}"
+    def at_rate(self, rate: float, warn: Callable[[str], object]) -> BerCurve:
+        """The curve over Es/N0. Where the file has only Eb/N0, `rate` converts it."""
+        values, shift = self.values, 10 * math.log10(rate)
+        if "snr" in values and "ebn0" in values:
+            implied = values["snr"][0] - values["ebn0"][0]
+            if abs(implied - shift) > _RATE_MISMATCH_DB:
+                warn(f"Its Es/N0 and Eb/N0 imply a rate of {10 ** (implied / 10):.3g} bits a symbol, not {rate:g}.")
+        ber, bler = values.get("ber"), values.get("bler")
+        return BerCurve(
+            snr_db=values.get("snr") or [level + shift for level in values["ebn0"]],
+            ber=ber,
+            bits=_whole(values.get("bits") or self._bits_in_frames()) if ber and 0 in ber else None,
+            bler=bler,
+            blocks=_whole(values.get("blocks")) if bler and 0 in bler else None,
         )
-    for columns in found.values():
-        if len(columns) > 1:
-            raise InputError(f"Keep only one of the columns {' and '.join(header[column] for column in columns)}.")
-    return {role: column for role, [column] in found.items()}
+
+    def _bits_in_frames(self) -> list[float] | None:
+        """AFF3CT counts frames, whose size follows from any point with errors."""
+        if not {"blocks", "bit_errors"} <= self.values.keys():
+            return None
+        points = zip(*(self.values[role] for role in ("bit_errors", "ber", "blocks")), strict=True)
+        size = min((errors / ber / sent for errors, ber, sent in points if ber > 0 < sent and errors > 0), default=0)
+        return [frames * size for frames in self.values["blocks"]]
 
 
-def _value(role: str, name: str, cell: str, line: int) -> float:
-    is_snr, is_ber = role in ("es", "eb"), role == "ber"
-    linear = is_snr and "lin" in name.lower()
-    try:
-        # In dB or as a BER, 1,234 can only be a fraction; as a count, only thousands.
-        marks = None if linear and "," in cell else ".," if is_snr or is_ber else ""
-        value = read_number(cell, marks, "%" if is_ber else "" if linear else "db")
-    except ValueError:
-        raise InputError(f"Line {line}, column {name}: cannot read {cell[:40]!r}. Give a plain number.") from None
-    if is_ber and "%" in name + cell:
-        value /= 100
-    if linear and not math.isnan(value):
-        value = -math.inf if (level := to_db(value)) is None else level
-    if (is_ber and (value < 0 or value > 1)) or (is_snr and abs(value) > 120):
-        expected = "a BER from 0 to 1" if is_ber else "an SNR from -120 to 120 dB"
-        raise InputError(f"Line {line}, column {name}: {cell[:40]} is out of range. Give {expected}.")
-    return value
+def _whole(counts: list[float] | None) -> list[float] | None:
+    return counts and [float(round(count)) if 1 <= count <= 1e30 else 1.0 for count in counts]
 
 
-def _bits(points: list[dict[str, float]]) -> list[float] | None:
-    """The bits sent at each point. AFF3CT counts frames, whose size follows from any point with errors."""
-    if "bits" in points[0]:
-        bits = [point["bits"] for point in points]
-    elif "frames" in points[0] and "errors" in points[0]:
-        sizes = (p["errors"] / p["ber"] / p["frames"] for p in points if p["ber"] > 0 and p["frames"] > 0 < p["errors"])
-        size = min(sizes, default=math.nan)
-        bits = [point["frames"] * size for point in points]
-    else:
-        return None
-    return [float(round(count)) if 1 <= count <= 1e30 else 1.0 for count in bits]
+def read_curves(file: BinaryIO, choice: Choice, reading: Reading) -> Iterator[Measured]:
+    """A curve for each chosen column, and within that for each value of the columns in `by`."""
+    sionna = read_sionna(file, reading)
+    table = sionna or open_table(file, partial(score, choice), reading)
+    every_series = find_series(table, choice, reading.warn)
+    rows = read_rows(table, choice.where)
+    by = [find_column(table.header, name, "--by") for flag in choice.by for name in split_names(flag)]
+    if sionna and not by:
+        by = [i for i, name in enumerate(table.header) if name in LEVELS and len(split_rows(rows, [i])) > 1]
+    for series in every_series:
+        for role, column in series.columns.items():
+            check_labels(role, table.labels(column))
+        for key, group in (split_rows(rows, by) or {(): []}).items():
+            labels = [
+                cell if cell[:1].isalpha() else f"{table.header[i]} {cell}" for i, cell in zip(by, key, strict=False)
+            ]
+            name = " ".join(filter(None, [series.name, *labels]))
+            with errors_in(name):
+                yield Measured(name, _read(table, series, group, choice, reading.warn))
+
+
+def _read(
+    table: Table, series: Series, rows: list[Row], choice: Choice, warn: Callable[[str], object]
+) -> dict[str, list[float]]:
+    values = {role: [count] * len(rows) for role, count in series.counts.items()}
+    has_ber = "ber" in series.columns or "bit_errors" in series.columns
+    for role, column in series.columns.items():
+        try:
+            values[role] = _column(role, table, column, rows)
+        except InputError as error:
+            if not has_ber or role not in ("bler", "block_errors") or choice.columns.get(role):
+                raise
+            warn(f"Its block error rates are left out. {error}")
+    for rate, (errors, total) in _RATES.items():
+        if rate not in values and {errors, total} <= values.keys():
+            values[rate] = [_share(*each) for each in zip(values[errors], values[total], rows, strict=True)]
+    axis, measured = "snr" if "snr" in values else "ebn0", [rate for rate in _RATES if rate in values]
+    main = next((rate for rate in measured if not all(map(math.isnan, values[rate]))), measured[0])
+    kept = []
+    for index, row in enumerate(rows):
+        if math.isnan(values[axis][index]) or math.isnan(values[main][index]):
+            warn(f"Line {row.line} lacks its SNR or its {main.upper()}, and is left out.")
+        else:
+            kept.append(index)
+    values = {role: [column[index] for index in kept] for role, column in values.items()}
+    for rate in measured:
+        if any(map(math.isnan, values[rate])):
+            warn(f"Its {rate.upper()} is left out, since some rows lack it.")
+            del values[rate]
+    if not choice.one_curve:
+        points = list(zip(values[axis], values[main], strict=True))
+        check_one_curve(table.header, [rows[index] for index in kept], series.columns.values(), points)
+    if not 2 <= len(kept) <= MAX_CURVE_POINTS:
+        raise InputError(f"A curve needs at least 2 points and at most {MAX_CURVE_POINTS}, and this has {len(kept)}.")
+    if max(values[axis]) < _FAINT_DB:
+        raise InputError(f"Every SNR is below {_FAINT_DB} dB, like a received power. Subtract the noise floor.")
+    return values
+
+
+def _share(errors: float, total: float, row: Row) -> float:
+    if errors < 0 or errors > total or errors % 1 > 0:
+        raise InputError(f"Line {row.line} has {errors:g} errors in {total:g} sent. Give whole counts of both.")
+    return errors / total if total else math.nan
+
+
+def _column(role: str, table: Table, column: int, rows: list[Row]) -> list[float]:
+    labels = table.labels(column)
+    is_snr, is_rate = role in ("snr", "ebn0"), role in _RATES
+    linear, percent = is_snr and stated(*labels) is Stated.LINEAR, re.search("%|percent|pct", " ".join(labels).lower())
+    values = []
+    for line, cells in rows:
+        cell, place = cells[column], f"Line {line}, column {labels[0]}"
+        try:
+            # In dB or as a rate, 1,234 can only be a fraction; as a count, only thousands.
+            marks = None if linear and "," in cell else ".," if is_snr or is_rate else ""
+            value = read_number(cell, marks, "%" if is_rate else "" if linear else "db")
+        except ValueError:
+            raise InputError(f"{place}: cannot read {cell[:40]!r}. Give a plain number.") from None
+        if is_rate and (percent or "%" in cell):
+            value /= 100
+        if linear and not math.isnan(value):
+            value = -math.inf if (level := to_db(value)) is None else level
+        if (is_rate and (value < 0 or value > 1)) or (is_snr and abs(value) > 120):
+            expected = f"a {role.upper()} from 0 to 1" if is_rate else "an SNR from -120 to 120 dB"
+            raise InputError(f"{place}: {cell[:40]} is out of range. Give {expected}.")
+        values.append(value)
+    return values

@@ -73,7 +73,7 @@ class Doubts:
                 raise InputError(f"{message} {_AS_DBM} {_override(link)}", "unit")
         alive = snrs > 0
         strong = link.unit == "dbm" and values > STRONG_DBM
-        counts = [np.count_nonzero(each) for each in (alive, alive & (snrs < 10 ** (FAINT_DB / 10)), strong)]
+        counts = [int(np.count_nonzero(each)) for each in (alive, alive & (snrs < 10 ** (FAINT_DB / 10)), strong)]
         self._totals += counts
         if counts[0] >= _ENOUGH:
             self._judge(*counts)

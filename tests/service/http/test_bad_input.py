@@ -1,7 +1,11 @@
+import gzip
 import json
 
 import pytest
 
+from laura_service.decisions.requests import DecideRequest
+from laura_service.errors import Refusal
+from laura_service.http.parsing import parse
 from tests.service.helpers import FRAME, REQUEST, fault, ok
 
 JSON = {"Content-Type": "application/json"}
@@ -88,6 +92,64 @@ def test_what_is_no_request_at_all(client, path):
     assert "Content-Type: application/json" in fault(client.post(path, content=b"{}"), 415)
     assert fault(client.post(f"{path}?enforce_security=true", json=REQUEST)).startswith("query")
     assert "/docs" in fault(client.put(path), 405)
+
+
+@pytest.mark.parametrize(
+    ("fields", "hint", "never"),
+    [
+        ({"snr_dbm": FRAME}, "rx_power_dbm", "snr_linear"),
+        ({"rssi": FRAME}, "rx_power_dbm", "snr_db"),
+        ({"rx_power_mw": FRAME}, "noise_floor_dbm", "relay_power"),
+        (frame(sr_dbm=[1]), "rx_power_dbm", "mean sr"),
+        ({"snr_db": None, "snr_linear": FRAME | {"sd_db": 3}}, "go in snr_db", "mean sd"),
+        ({"snr_db": None, "snr_linear": FRAME | {"sd": -80}}, "rx_power_dbm", "Did you"),
+        ({"totalPowerDbm": 20}, "dbm", "total_power?"),
+        ({"max_source_power_db": 20}, "dbm", "max_source_power?"),
+        ({"total_power": -10}, "multiple of the nominal power", "Did you"),
+        ({"totl_power": 2}, "mean total_power?", "dbm"),
+        ({"fer_target_relay": 0.9}, "mean bler_target_relay", "ber_"),
+        ({"target_bler": 0.1}, "bler_target_", "ber_"),
+        ({"modes": [{"rate": 1, "curve": {"snr_db": [0, 1], "per": [1, 0.1]}}]}, "bler", "ber"),
+    ],
+)
+def test_no_hint_leads_to_another_unit_or_error_rate(client, fields, hint, never):
+    message = fault(client.post("/decide", json=REQUEST | fields)).partition(": ")[2]
+    assert hint in message and never not in message
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (json.dumps(REQUEST).encode("utf-16"), "UTF-16"),
+        (json.dumps(REQUEST).encode("utf-16-le"), "UTF-16"),
+        (b'{\n  // the frame\n  "snr_db": {}}', "no comments"),
+        (b'{"total_power": 3 /* watts */}', "no comments"),
+        (b"# a request\n{}", "no comments"),
+        (b"{'scheme': 'LAURA1'}", "double quotes"),
+        (b'{"enforce_security": True}', "spells these true"),
+        ('{"frame_id": "März"}'.encode("cp1252"), "another encoding"),
+        (gzip.compress(b"{}"), "gzipped"),
+        (b"{}\n{}", "one JSON object"),
+        (b"sd,sr,rd\n1,2,3", "/replay"),
+        (b'{"frame_id": "http://a",}', "trailing comma"),
+    ],
+)
+def test_a_body_that_is_no_json_names_the_cause(client, content, cause):
+    assert cause in fault(client.post("/decide", content=content, headers=JSON))
+
+
+@pytest.mark.parametrize("place", [(), ("snr_db",)])
+def test_a_flood_of_unknown_keys_is_refused_from_its_start(place):
+    flood = {f"k{number}": 0 for number in range(70_000)}
+    text = json.dumps({"snr_db": FRAME | flood} if place else REQUEST | flood)
+    with pytest.raises(Refusal) as refusal:
+        parse(DecideRequest, text.encode() + b" the end is never read")
+    assert [each["loc"] for each in refusal.value.faults] == [["body", *place, f"k{n}"] for n in range(20)]
+
+
+def test_text_that_looks_like_a_key_is_no_unknown_key(client):
+    body = {"frame_id": ['a": 1, "b": 2'] * 2000, "snr_db": [FRAME] * 2000}
+    assert len(ok(client.post("/decide/batch", json=body))["decisions"]) == 2000
 
 
 def test_the_stated_limits_are_within_reach(client):

@@ -1,4 +1,3 @@
-import io
 import json
 
 import pytest
@@ -6,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from laura_engine import InputError
-from laura_service.modes.curves import read_curve
 from tests.service.helpers import REQUEST, laura, ok
+from tests.service.modes.importing import read
 from tests.service.spreadsheets import styles
 from tools.processes import serving
 
@@ -29,14 +28,10 @@ title=A made-up code
 """
 
 
-def read(text, rate=0.5):
-    warnings = []
-    return read_curve(io.BytesIO(text.encode()), rate, warnings.append), warnings
-
-
 def test_aff3ct_output_is_read_with_the_bits_behind_a_clean_point():
     curve, warnings = read(AFF3CT)
     assert (curve.snr_db, curve.ber, curve.bits[-1], warnings) == ((-3.01, -2.01, -1.01), (0.2, 1e-3, 0), 3e8, [])
+    assert (curve.bler, curve.blocks) == ((1, 0.1, 0), (100, 1000, 300_000))
     assert "imply a rate of 0.5" in read(AFF3CT, rate=2)[1][0]
 
 
@@ -57,7 +52,7 @@ def test_eb_n0_is_converted_by_the_rate():
     ("text", "message"),
     [
         (AFF3CT.replace("Es/N0", "EP").replace("Eb/N0", "ROP"), "no SNR column"),
-        ("SNR,FER\n1,0.1\n2,0.01", "no BER column"),
+        ("SNR,SER\n1,0.1\n2,0.01", "no BER column"),
         ("SNR,BER,BER\n1,0.1,0.2\n2,0.01,0.1", "Keep only one"),
         ("SNR,BER\n1,0.1\n2,1.5", "Line 3, column BER"),
         ("SNR,BER\n1,0.1\ntwo,0.01", "Line 3, column SNR"),
@@ -75,7 +70,7 @@ def test_a_curve_that_cannot_be_read_says_why(text, message):
 @settings(max_examples=300)
 @given(styles, st.lists(st.tuples(st.floats(-30, 30), st.floats(1e-12, 0.5)), min_size=2, max_size=8))
 def test_however_a_curve_is_saved_it_reads_the_same(style, points):
-    curve = read_curve(style.save(["Es/N0 (dB)", "ber"], points), 1, pytest.fail)
+    curve, _ = read(style.save(["Es/N0 (dB)", "ber"], points).getvalue(), one_curve=True)
     assert list(zip(curve.snr_db, curve.ber, strict=True)) == points
 
 
@@ -83,7 +78,7 @@ def test_however_a_curve_is_saved_it_reads_the_same(style, points):
 @given(st.binary(max_size=60) | st.text('0123456789,;."-e\n%', max_size=80).map(str.encode))
 def test_any_bytes_give_a_curve_or_a_refusal(data):
     try:
-        curve = read_curve(io.BytesIO(b"snr,ber\n0,0.3\n" + data), 1, lambda _: None)
+        curve, _ = read(b"snr,ber\n0,0.3\n" + data)
     except InputError as error:
         assert error.message
     else:

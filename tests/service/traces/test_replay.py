@@ -1,17 +1,19 @@
 import csv
+import gzip
 import io
 import json
 
+import httpx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from laura_engine import InputError, Policy
-from laura_service.traces.reading import Trace
-from laura_service.traces.replaying import Replay
-from laura_service.traces.schemas import TraceSpec
+from laura_engine import InputError
+from laura_service.limits import OPEN_REPLAYS
 from tests.service.helpers import fault, laura, ok
 from tests.service.spreadsheets import styles
+from tests.service.traces.reading import read, replayed
+from tools.processes import wait_for
 
 COLUMNS = {"sd": "direct", "sr": "in 1,in 2", "rd": "out 1,out 2", "unit": "db"}
 HEADER = ["time", "direct", "in 1", "in 2", "out 1", "out 2"]
@@ -34,6 +36,8 @@ def test_each_row_gets_the_decision_of_decide(client):
     for row, decision in zip(result["decisions"], expected, strict=True):
         assert row["tm"] == decision["tm"] > 0
         assert row["relay_powers"] == pytest.approx(decision["power"]["relays"])
+        for name in ("spectral_efficiency", "equivalent_snr_db", "reliability_margin_db", "security_margin_db"):
+            assert row[name] == pytest.approx(decision[name], abs=1e-9)
     assert [(row["line"], row["frame_id"]) for row in result["decisions"]] == [(2, "t0"), (3, "t1")]
     assert result["summary"]["spectral_efficiency"] == sum(each["spectral_efficiency"] for each in expected) / 2
 
@@ -59,8 +63,8 @@ def test_no_row_is_dropped_silently(client):
     ],
 )
 def test_a_strong_relay_is_never_read_from_another_column(text):
-    [row] = Trace(io.BytesIO(text.encode()), TraceSpec(sd="sd", sr="sr", rd="rd", unit="db"))
-    assert row.snrs == [15, 25, 2] and "25" in text.splitlines()[row.line - 1]
+    [row] = read(text)
+    assert row.snrs_db == [15, 25, 2] and "25" in text.splitlines()[row.line - 1]
 
 
 def test_between_spaces_a_short_row_is_not_sent(client):
@@ -104,7 +108,7 @@ def test_an_unknown_sr_is_sent_only_under_a_named_policy(client):
         (trace("0,1,2,3,4,5"), {"settings": '{"margin_db": {"equivalent": 1}}'}, "soundings only"),
         (trace("0,1,2,3,4,5", ",".join(HEADER[::-1])), {}, "Line 3 is a header that differs from the one on line 1"),
         (trace("0,1,2,3,4,5", "# " + ",".join(HEADER[::-1])), {}, "Line 3 is a header that differs"),
-        (trace("s,dB,dB,dB,dB,dB", "0,1,2,3,4,5"), {"unit": "linear"}, "labels column direct as db"),
+        (trace("s,dB,dB,dB,dB,dB", "0,1,2,3,4,5"), {"unit": "linear"}, "labels column direct as dB"),
         (trace("0,1,2,3,4,5").replace("direct", "sd_lin"), {"sd": "sd_lin"}, "Set unit to linear"),
         (trace(), {}, "no rows"),
         ("", {}, "empty"),
@@ -126,6 +130,19 @@ def test_the_command_and_the_route_write_the_same_csv_and_text_stays_text(client
     assert len(rows) == 3002 and [row["frame_id"] for row in rows[:2]] == ["'=1+1", "-0.5"]
 
 
+def test_a_replay_stops_when_its_caller_hangs_up(server):
+    """Its frames are so hard that the slots would stay taken for many minutes."""
+    sr, rd = ([f"{hop}{relay}" for relay in range(128)] for hop in "ab")
+    row = ",".join(map(str, [-10, *(relay / 20 for relay in range(128)), *(20 - relay / 10 for relay in range(128))]))
+    body = gzip.compress("\n".join([",".join(["sd", *sr, *rd]), *[row] * 150_000]).encode(), 1)
+    query = {"sd": "sd", "sr": ",".join(sr), "rd": ",".join(rd), "unit": "db", "num_cooperating": 16}
+    for _ in range(OPEN_REPLAYS):
+        with pytest.raises(httpx.ReadTimeout):
+            server.client.post("/replay", params=query, content=body, timeout=httpx.Timeout(30, read=1))
+    wait_for(lambda: server.process.cpu_percent(0.3) < 10)
+    assert replay(server.client, trace("0,3,4,6,20,12")).is_success
+
+
 def test_a_failing_command_destroys_no_file(tmp_path):
     source, output = tmp_path / "in.csv", tmp_path / "out.csv"
     source.write_text(text := trace(*["0,3,4,6,20,12"] * 2000, '"open', "1,1,2,3,4,5"))
@@ -142,20 +159,18 @@ cells = st.none() | st.integers(-99_999, 99_999).map(lambda thousandths: thousan
 @given(styles, st.lists(st.lists(cells, min_size=5, max_size=5), min_size=1, max_size=6))
 def test_however_a_trace_is_saved_it_reads_the_same(style, rows):
     file = style.save(HEADER, [[f"é{index}", *row] for index, row in enumerate(rows)])
-    read = list(Trace(file, TraceSpec(**COLUMNS, id="time")))
-    assert [[None if snr != snr else snr for snr in row.snrs] for row in read] == rows
-    assert [row.frame_id for row in read] == [f"é{index}" for index in range(len(rows))]
+    found = read(file.getvalue(), **COLUMNS, id="time")
+    assert [row.snrs_db for row in found] == rows
+    assert [row.frame_id for row in found] == [f"é{index}" for index in range(len(rows))]
 
 
 @settings(max_examples=300)
 @given(st.binary(max_size=60) | st.text('0123456789,;."-e\n\r #\x00', max_size=80).map(str.encode))
 def test_any_bytes_give_counted_rows_or_a_refusal(data):
     try:
-        run = Replay(io.BytesIO(trace().encode() + data), TraceSpec(**COLUMNS), Policy())
-        frames = list(run)
+        frames, summary = replayed(trace().encode() + data, **COLUMNS)
     except InputError as error:
         assert error.message.endswith(".")
     else:
-        summary = run.summary()
         assert summary["transmitted"] + sum(summary["not_transmitted"].values()) == len(frames)
         assert all(frame["security_margin_db"] is None or frame["security_margin_db"] >= 0 for frame in frames)

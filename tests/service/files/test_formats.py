@@ -1,0 +1,144 @@
+import bz2
+import gzip
+import io
+import json
+import lzma
+import pickle
+import random
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy.io import savemat
+
+from laura_engine import InputError
+from tests.service.helpers import ok
+from tests.service.traces.reading import levels, read, replayed
+
+ROWS = [[3, 4.125, 6, 20, 12], [2.5, None, 5, 19, 14], [1, 2, 3, 4, 5]]
+NAMES = ["sd", "sr[0]", "sr[1]", "rd[0]", "rd[1]"]
+MATRIX = np.array(ROWS, float)
+ARRAYS = {"sd": MATRIX[:, 0], "sr": MATRIX[:, 1:3], "rd": MATRIX[:, 3:].T, "carrier": np.array(2.4e9)}
+TEXT = "\n".join(",".join(map(str, row)) for row in [NAMES, *ROWS]).encode()
+JSON_LINES = "\n".join(json.dumps({"sd": row[0], "sr": row[1:3], "rd": row[3:]}) for row in ROWS).encode()
+
+
+def saved(save, *arguments, **options):
+    save(file := io.BytesIO(), *arguments, **options)
+    return file.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
+def zipped(name, data):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, data)
+    return file.getvalue()
+
+
+FORMATS = {
+    "gzip": gzip.compress(TEXT.decode().encode("utf-16")),
+    "bzip2": bz2.compress(TEXT),
+    "xz": lzma.compress(TEXT),
+    "zip": zipped("a/log.csv", TEXT),
+    "jsonl": JSON_LINES,
+    "jsonl.gz": gzip.compress(JSON_LINES),
+    "xlsx": workbook(notes=[["Run", 2]], log=[["A title"], [], NAMES, ["dB"] * 5, *ROWS]),
+    "npz": saved(np.savez_compressed, **ARRAYS),
+    "npy": saved(
+        np.save, np.array([(r[0], r[1:3], r[3:]) for r in MATRIX], [("sd", "f4"), ("sr", "f8", 2), ("rd", "i2", 2)])
+    ),
+    "mat": saved(savemat, ARRAYS, do_compression=True),
+}
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_format_gives_the_same_frames(name):
+    assert levels(FORMATS[name]) == ROWS
+
+
+@pytest.mark.parametrize("name", sorted(FORMATS.keys() - {"jsonl"}))
+def test_a_file_that_is_cut_short_says_so(name):
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(FORMATS[name][:-30])
+
+
+def test_the_route_takes_a_workbook(client):
+    query = {"sd": "sd", "sr": "sr", "rd": "rd", "unit": "db"}
+    answers = [ok(client.post("/replay", params=query, content=data)) for data in (TEXT, FORMATS["xlsx"])]
+    assert answers[0]["summary"]["tm_counts"] == answers[1]["summary"]["tm_counts"]
+    assert [row["line"] for row in answers[1]["decisions"]] == [5, 6, 7]
+
+
+def test_a_stored_number_is_never_thousands():
+    [frame] = read(workbook(log=[["sd", "sr", "rd"], [1.259, 100, "1,5"]]), unit="linear")
+    assert frame.snrs_db == pytest.approx([1, 20, 1.761], abs=1e-3)
+
+
+def test_sheets_structs_and_bare_matrices_are_chosen_by_name():
+    two = workbook(a=[NAMES, ROWS[0]], b=[NAMES, ROWS[2]])
+    assert levels(two, sheet="B") == [ROWS[2]]
+    with pytest.raises(InputError, match="Choose one of the sheets a, b"):
+        read(two)
+    assert levels(saved(savemat, {"log": ARRAYS}), sd="log.sd", sr="log.sr", rd="log.rd") == ROWS
+    assert levels(saved(np.save, MATRIX), columns=",".join(NAMES)) == ROWS
+
+
+def test_json_lines_may_nest_lack_keys_and_break_off():
+    text = '{"t": 1, "snr": {"sd": 1, "rd": 3}}\n\n{"snr": {"sd": NaN, "sr": "2", "rd": 3}}\n{"snr": {"sd'
+    assert levels(text, sd="snr.sd", sr="snr.sr", rd="snr.rd") == [[1, None, 3], [None, 2, 3], "malformed_row"]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        gzip.compress(bytes(3 << 20)),
+        zipped("log.csv", bytes(3 << 20)),
+        saved(np.savez_compressed, sd=np.zeros(1 << 19)),
+        saved(savemat, {"log": {"sd": np.zeros(1 << 19)}}, do_compression=True),
+    ],
+    ids=["gzip", "zip", "npz", "mat"],
+)
+def test_what_unpacks_past_the_limit_is_refused(data):
+    with pytest.raises(InputError, match="Unpacked, the file is larger than 2 MiB"):
+        read(data, limit=2 << 20)
+
+
+OTHER_FILES = {
+    "pickle, which": pickle.dumps(ROWS),
+    "pickled Python objects": saved(np.savez, sd=np.array([{}])),
+    "no header: it is 3 rows of 5": saved(np.save, MATRIX),
+    "differ in length": saved(np.savez, **ARRAYS | {"sd": np.zeros(7)}),
+    "-v7": b"MATLAB 7.3 MAT-file",
+    r"\.xls workbook": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "office document": zipped("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+    "Parquet": b"PAR1\x15\x04",
+    "PDF": b"%PDF-1.7\n",
+    "binary data": random.Random(1).randbytes(4000),
+    "binary data, not": np.linspace(1, 9, 500, dtype="f4").tobytes(),
+    "JSON document": json.dumps([{"sd": 1, "sr": 2, "rd": 3}], indent=1),
+    "one JSON": json.dumps({"sd": [1], "sr": [2], "rd": [3]}, indent=1),
+    "HTML": "<!DOCTYPE html>\n<html><body>Not found</body></html>",
+    "within another": gzip.compress(gzip.compress(TEXT)),
+}
+
+
+@pytest.mark.parametrize("cause", OTHER_FILES)
+def test_another_kind_of_file_is_named(cause):
+    with pytest.raises(InputError, match=cause):
+        read(OTHER_FILES[cause])
+
+
+def test_a_guessed_encoding_is_reported():
+    data = "t,sd,sr,rd\nMärz,1,2,3".encode("cp1252")
+    [decision], summary = replayed(data, id="t")
+    assert decision["frame_id"] == "März" and "Windows-1252" in summary["warnings"][0]
+    assert replayed(data, encoding="cp1252")[1]["warnings"] == replayed(data.decode("cp1252"))[1]["warnings"] == []
