@@ -159,7 +159,7 @@ cells = st.none() | st.integers(-99_999, 99_999).map(lambda thousandths: thousan
 @given(styles, st.lists(st.lists(cells, min_size=5, max_size=5), min_size=1, max_size=6))
 def test_however_a_trace_is_saved_it_reads_the_same(style, rows):
     file = style.save(HEADER, [[f"é{index}", *row] for index, row in enumerate(rows)])
-    found = read(file.getvalue(), **COLUMNS, id="time")
+    found = read(file.getvalue(), **COLUMNS, id="time", trust_unit=COLUMNS["sr"])
     assert [row.snrs_db for row in found] == rows
     assert [row.frame_id for row in found] == [f"é{index}" for index in range(len(rows))]
 
