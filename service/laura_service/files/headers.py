@@ -82,7 +82,9 @@ class _Search:
 def _is_data(line: str) -> bool:
     stamp, text = split_stamp(line)
     text = text if stamp else line
-    return not is_comment(text) and has_value(split_cells(text, own_separator(text)))
+    if is_comment(text):
+        return False
+    return bool(re.match(r'\s*\{?\s*"[^"]*"\s*:', text)) or has_value(split_cells(text, own_separator(text)))
 
 
 def _numbers_columns(names: list[str]) -> bool:

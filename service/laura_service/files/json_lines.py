@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, BinaryIO
 
 from pydantic_core import from_json
 
 from laura_engine import InputError
 from laura_service.files.kinds import unicode_form
+from laura_service.files.lines import is_comment
 from laura_service.files.reading import MAX_COLUMNS, Block, Reading, Table
 from laura_service.files.text import read_chunks
 
@@ -16,8 +18,13 @@ def is_json_lines(file: BinaryIO) -> bool:
     """Whether the first line is an object, and no other kind of line follows. A CSV file's title may be JSON too."""
     start = file.read(1 << 16)
     file.seek(0)
-    lines = re.split(r"\s*[\r\n]\s*", start.decode(unicode_form(start), "replace").strip(), maxsplit=2)
-    return all(re.match(r'\{\s*"', line) for line in lines[:2])
+    lines = filter(_is_record, start.decode(unicode_form(start), "replace").splitlines())
+    first = list(islice(lines, 2))
+    return bool(first) and all(re.match(r'\s*\{\s*"', line) for line in first)
+
+
+def _is_record(line: str) -> bool:
+    return bool(line.strip()) and not is_comment(line)
 
 
 class JsonLines(Table):
@@ -40,7 +47,7 @@ class JsonLines(Table):
     def blocks(self, columns: Sequence[int], last_needed: int) -> Iterator[Block]:
         names, done = [self.header[column] for column in columns], 0
         for lines in read_chunks(self._file, self._reading):
-            rows = {number: _read(line) for number, line in enumerate(lines, done + 1) if line.strip()}
+            rows = {number: _read(line) for number, line in enumerate(lines, done + 1) if _is_record(line)}
             done += len(lines)
             self.other_lines += len(lines) - len(rows)
             if rows:
@@ -51,7 +58,7 @@ class JsonLines(Table):
 
 def _read(line: str) -> dict[str, Any] | None:
     try:
-        value = from_json(line)
+        value = from_json(line.rstrip(", \t"))
     except ValueError:
         return None
     return dict(_leaves(value, "")) if isinstance(value, dict) else None

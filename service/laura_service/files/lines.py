@@ -27,8 +27,15 @@ def is_rule(line: str) -> bool:
 
 
 def is_units(cells: list[str]) -> bool:
-    """A row such as `s, dB, dBm`."""
-    return not any(map(_STARTS_AS_NUMBER.match, cells)) and any(map(is_unit, cells))
+    """A row such as `s, dB, dBm`, or `[s], [-]`."""
+    if any(map(_STARTS_AS_NUMBER.match, cells)):
+        return False
+    return any(map(is_unit, cells)) or (any(cells) and all(re.fullmatch(r"(\[\D*\]|\(\D*\))?", cell) for cell in cells))
+
+
+def is_total(cells: list[str]) -> bool:
+    """A spreadsheet's row of sums, which is no measurement."""
+    return bool(cells) and cells[0].rstrip(":").lower() in ("total", "totals", "sum", "average")
 
 
 def has_number(cells: list[str]) -> bool:

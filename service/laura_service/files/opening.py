@@ -23,8 +23,9 @@ _ADVICE = {
     Kind.ARCHIVE: "Unpack it, or pack it with gzip or ZIP.",
     **dict.fromkeys((Kind.GZIP, Kind.BZIP2, Kind.XZ, Kind.ZIP), _PACKED_TWICE),
 }
+_JSON = r'((//|#|```).*\n\s*)*\{\s*"|\[\s*[{\[]|\[\s*[-\d.]+\s*,'
 _DOCUMENTS = {
-    r'\{\s*"|\[\s*[{\[]|\[\s*[-\d.]+\s*,': "This file is one JSON document. Give one object a line, or CSV.",
+    _JSON: "This file is one JSON document. Give one object a line, or CSV.",
     r"(?i)<(\?xml|!doctype|html|table)": "This file is HTML or XML, not a table. Save its data as CSV or .xlsx.",
     r"version https://git-lfs": "This file is a Git LFS pointer. Fetch the data with git lfs pull.",
     r"# Created by Octave": "This file is in Octave's own text format. Save it with save -v7, or as CSV.",

@@ -12,6 +12,7 @@ from laura_service.files.lines import (
     has_number,
     is_comment,
     is_rule,
+    is_total,
     is_units,
     name_readings,
     spaced,
@@ -24,6 +25,7 @@ from laura_service.limits import MIB
 
 STAMP_COLUMN = "log_time"
 _MAX_TITLE_SIZE = 2 * MIB
+_MAY_BE_TOTAL = re.compile(r"\n(?i:\s*(?:total|sum|average))")
 
 
 class TextTable(Table):
@@ -70,7 +72,7 @@ class TextTable(Table):
             or not all(map(self._number_cell.search, lines))
         ):
             return None
-        if any(mark[0] in text and f"\n{mark}" in text for mark in COMMENT_MARKS):
+        if _MAY_BE_TOTAL.search(text) or any(mark[0] in text and f"\n{mark}" in text for mark in COMMENT_MARKS):
             return None
         if self._separator != " ":
             is_full = set(map(str.count, lines, repeat(self._separator))) == {self._width - 1}
@@ -150,7 +152,7 @@ class TextTable(Table):
 
     def _is_other(self, number: int, text: str, cells: list[str]) -> bool:
         """Raises for a header that differs, as where two logs were joined: the rows below it would be misread."""
-        if cells == self._found.names:
+        if cells == self._found.names or is_total(cells):
             return True
         if has_number(cells):
             return False

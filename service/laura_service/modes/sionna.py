@@ -43,5 +43,5 @@ def _points(node: Any, place: dict[str, str], snrs: Any) -> Iterator[dict[str, A
         yield from ({**place, "SNR_db": snr, "BLER": rate} for snr, rate in zip(snrs, rates, strict=True))
     for level in LEVELS:
         if isinstance(inner := node.get(level), dict):
-            for key, child in inner.items():
+            for key, child in sorted(inner.items(), key=lambda item: (len(item[0]), item[0])):  # By number.
                 yield from _points(child, {**place, level: key}, snrs)

@@ -164,6 +164,8 @@ class RowALink:
                     join.add(entries)
         others = list({name: None for part in self._parts for name in part.other_links})
         found = {self.links[place].name: None for part in self._parts for place in sorted(part.found)}
+        if not others and not found:
+            raise InputError("No row names a frame and a link. Give at least one.")
         self._check_found("link", [*found, *others])
         if others:
             self._reading.warn(

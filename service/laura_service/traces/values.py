@@ -98,7 +98,8 @@ class LinkReader:
         else:
             self._check_range(self._column, values, np.where(levels == -np.inf, 0, levels), SNR_DB, faults)
             snrs = from_db(np.minimum(levels, SNR_DB[1]))
-        self.doubts.see(values, snrs)
+        # A value out of range, such as -999, marks a gap and shows no unit.
+        self.doubts.see(values, np.where(levels < SNR_DB[0], np.nan, snrs))
         return snrs
 
     def _check_range(

@@ -93,7 +93,7 @@ def test_sheets_structs_and_bare_matrices_are_chosen_by_name():
 
 
 def test_json_lines_may_nest_lack_keys_and_break_off():
-    text = '{"t": 1, "snr": {"sd": 1, "rd": 3}}\n\n{"snr": {"sd": NaN, "sr": "2", "rd": 3}}\n{"snr": {"sd'
+    text = '# run 2\n{"t": 1, "snr": {"sd": 1, "rd": 3}}\n\n{"snr": {"sd": NaN, "sr": "2", "rd": 3}}\n{"snr": {"sd'
     assert levels(text, sd="snr.sd", sr="snr.sr", rd="snr.rd") == [[1, None, 3], [None, 2, 3], "malformed_row"]
 
 

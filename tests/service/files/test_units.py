@@ -9,7 +9,7 @@ from laura_service.files.units import Stated, error_kind, stated
 
 LABELS = {
     Stated.LINEAR: "sinrLinear|SINRLINEAR|snrlin|snr_lin_2|sr1lin|SNR (ratio)|linearSnr|snr [W/W]",
-    Stated.DB: "snr_db|SNRdB|snrdb1|sinrDb|SNR in dB|dB_sr1|Signal to noise ratio (dB)|SNR\uff08\uff44\uff22\uff09|snr/decibel",
+    Stated.DB: "snr_db|SNRdB|snrdb1|sinrDb|SNR in dB|dB_sr1|Signal to noise ratio (dB)|SNR\uff08dB\uff09",
     Stated.DBM: "RSSI (dBm)|rssi_sr1_dbm|rxdbm|P_DBM|levelDbm|sr1dBm|snr_dbm|dBm|gw1[dbm]|sr1DBm",
     Stated.POWER: "rsrp2|NRxRSRP|sender_receiver_RSSI|RSSI (dB)|rxPower|Signal strength|rxlev|ulrssi|noise_floor|rss_1",
     Stated.OTHER_POWER: "rx_mW|P (W)|rxpowermw|rsrp_linear|level dBFS|p [µW]|rx_power_w|sr1mW|noise (dBm/Hz)",

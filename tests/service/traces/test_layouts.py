@@ -96,6 +96,10 @@ def test_a_console_log_is_read_without_its_stamps_rules_and_messages(stamp):
     assert [frame.line for frame in frames] == [4, 6, 9] and frames[0].frame_id == stamp.format(2).strip("[] ")
 
 
+def test_units_and_totals_are_no_frames():
+    assert levels("t,sd,sr,rd\n[s],[-],[-],[-]\n0,1,2,3") == levels("t,sd,sr,rd\n0,1,2,3\nTotal,1,2,3") == [[1, 2, 3]]
+
+
 def test_names_may_be_given_or_hold_spaces():
     assert levels("Run 2\n1,5;2;3\n4;5;6", columns="sd,sr,rd") == [[1.5, 2, 3], [4, 5, 6]]
     assert levels("# direct snr   sr   rd   bit errs\n  1  2  3  4", sd="direct snr") == [[1, 2, 3]]

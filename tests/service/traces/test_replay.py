@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import json
+import re
 
 import httpx
 import pytest
@@ -9,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from laura_engine import InputError
-from laura_service.limits import OPEN_REPLAYS
 from tests.service.helpers import fault, laura, ok
 from tests.service.spreadsheets import styles
 from tests.service.traces.reading import read, replayed
@@ -131,15 +131,17 @@ def test_the_command_and_the_route_write_the_same_csv_and_text_stays_text(client
 
 
 def test_a_replay_stops_when_its_caller_hangs_up(server):
-    """Its frames are so hard that the slots would stay taken for many minutes."""
+    def abandoned():
+        return re.findall(r'route="/replay",status="400"} (\S+)', server.client.get("/metrics").text)
+
     sr, rd = ([f"{hop}{relay}" for relay in range(128)] for hop in "ab")
     row = ",".join(map(str, [-10, *(relay / 20 for relay in range(128)), *(20 - relay / 10 for relay in range(128))]))
     body = gzip.compress("\n".join([",".join(["sd", *sr, *rd]), *[row] * 150_000]).encode(), 1)
     query = {"sd": "sd", "sr": ",".join(sr), "rd": ",".join(rd), "unit": "db", "num_cooperating": 16}
-    for _ in range(OPEN_REPLAYS):
-        with pytest.raises(httpx.ReadTimeout):
-            server.client.post("/replay", params=query, content=body, timeout=httpx.Timeout(30, read=1))
-    wait_for(lambda: server.process.cpu_percent(0.3) < 10)
+    before = abandoned()
+    with pytest.raises(httpx.ReadTimeout):
+        server.client.post("/replay", params=query, content=body, timeout=httpx.Timeout(30, read=1))
+    wait_for(lambda: abandoned() != before)
     assert replay(server.client, trace("0,3,4,6,20,12")).is_success
 
 
