@@ -115,7 +115,7 @@ class Replay:
             ratios = {
                 "equivalent_snr_db": np.where(tm, results["snr"], np.nan),
                 "reliability_margin_db": results["snr"] / reliable,
-                "security_margin_db": secure / (results["source"] * results["exposure"]),
+                "security_margin_db": secure / results["heard"],
             }
             return {name: 10 * np.log10(ratio) for name, ratio in ratios.items()}
 
