@@ -24,8 +24,6 @@ from laura_engine.reports.rows import LABELS, Rows, flatten, measure_label, poin
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
 from laura_engine.units import Floats, finite_db
 
-to_db = finite_db
-
 __all__ = [
     "BER_TARGET_DESTINATION",
     "BER_TARGET_RELAY",
@@ -72,5 +70,4 @@ __all__ = [
     "read_taps",
     "solve",
     "table_name",
-    "to_db",
 ]

@@ -25,7 +25,7 @@ RELAY_BLER_TARGET = (0.0, 0.999999)
 # Radios
 TRANSMIT_DBM = (-200.0, 200.0)
 RECEIVED_DBM = (-300.0, 100.0)
-NOISE_FLOOR_DBM = (-200.0, 0.0)
+NOISE_FLOOR_DBM = (-200.0, -10.0)  # Loggers write 0 for a floor that they lack, which would make every relay deaf.
 
 # Mode tables
 FIT_PARAMETER = (1e-6, 1e6)

@@ -8,7 +8,8 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from laura_service.files.rows import as_text, flatten
+from laura_engine.internal import flatten
+from laura_service.files.rows import as_text
 
 Columns = Mapping[str, NDArray[Any] | Sequence[str | None]]
 """By name: numbers with NaN for none, a matrix for a list a row, or texts."""

@@ -6,29 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from laura_engine.internal import flatten
+
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
-# A list becomes one column an item, under these names.
-_ITEM_NAMES = {
-    "relay_powers": ("relay_power", 0),
-    "mean_relay_powers": ("mean_relay_power", 0),
-    "relay_shares": ("relay_share", 0),
-    "tm_probabilities": ("tm_probability", 0),
-    "feasibility_probabilities": ("feasibility_probability", 1),
-}
-
-
-def flatten(row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row with one value a column."""
-    flat: dict[str, Any] = {}
-    for name, value in row.items():
-        if name.endswith("_ci95"):
-            flat[f"{name}_low"], flat[f"{name}_high"] = value or (None, None)
-        elif name in _ITEM_NAMES:
-            stem, first = _ITEM_NAMES[name]
-            flat |= {f"{stem}_{index}": item for index, item in enumerate(value, first)}
-        else:
-            flat[name] = value
-    return flat
 
 
 def as_text(text: str) -> str:

@@ -76,10 +76,13 @@ def read_request(path: Path) -> bytes:
     """A JSON file, or standard input for `-`."""
     from laura_service.files.text import read_json_text
 
+    def caution(message: str) -> None:
+        warn(f"Warning: {path}: {message}")
+
     if str(path) == "-":
-        return read_json_text(sys.stdin.buffer)
+        return read_json_text(sys.stdin.buffer, caution)
     with path.open("rb") as file:
-        return read_json_text(file)
+        return read_json_text(file, caution)
 
 
 def load_kernels() -> None:

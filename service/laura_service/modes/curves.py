@@ -8,7 +8,7 @@ from functools import partial
 from typing import BinaryIO
 
 from laura_engine import BerCurve, InputError
-from laura_engine.internal import to_db
+from laura_engine.internal import finite_db
 from laura_engine.limits import MAX_CURVE_POINTS
 from laura_service.files.names import find_column, split_names
 from laura_service.files.numbers import read_number
@@ -143,7 +143,7 @@ def _column(role: str, table: Table, column: int, rows: list[Row]) -> list[float
         if is_rate and (percent or "%" in cell):
             value /= 100
         if linear and not math.isnan(value):
-            value = -math.inf if (level := to_db(value)) is None else level
+            value = -math.inf if (level := finite_db(value)) is None else level
         if (is_rate and (value < 0 or value > 1)) or (is_snr and abs(value) > 120):
             expected = f"a {role.upper()} from 0 to 1" if is_rate else "an SNR from -120 to 120 dB"
             raise InputError(f"{place}: {cell[:40]} is out of range. Give {expected}.")

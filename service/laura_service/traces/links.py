@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from laura_engine import InputError
-from laura_engine.limits import MAX_RELAYS, SNR_DB, SNR_LINEAR
+from laura_engine.limits import MAX_RELAYS, NOISE_FLOOR_DBM, SNR_DB, SNR_LINEAR
 from laura_service.files.names import plain, split_names
-from laura_service.traces.schemas import FLOOR_DBM, TraceSpec, Unit
+from laura_service.traces.schemas import TraceSpec, Unit
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _floors(texts: list[str], num_relays: int) -> list[float | str]:
         message = f"Give one floor, or {1 + num_relays}: the destination's, then each relay's."
         raise InputError(message, "noise_floor_dbm")
     floors: list[float | str] = [text if (value := _number(text)) is None else value for text in texts]
-    low, high = FLOOR_DBM
+    low, high = NOISE_FLOOR_DBM
     if not all(isinstance(floor, str) or low <= floor <= high for floor in floors):
         raise InputError(f"Give a floor from {low:g} to {high:g} dBm, such as -95.", "noise_floor_dbm")
     return floors * (1 + num_relays) if len(floors) == 1 else floors

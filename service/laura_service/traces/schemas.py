@@ -12,9 +12,6 @@ from laura_service.files.names import split_names
 from laura_service.files.reading import Reading
 from laura_service.http.schemas import Label, Reply, Schema, invalid, within
 
-# Loggers write 0 for a floor that they lack, which would make every relay look deaf.
-FLOOR_DBM = (-200.0, -10.0)
-
 Unit = Literal["db", "linear", "dbm"]
 UnknownSr = Literal["skip", "unheard", "assume"]
 DecimalMark = Literal["auto", "point", "comma"]

@@ -8,14 +8,14 @@ import numpy as np
 
 from laura_engine import InputError, from_db
 from laura_engine.internal import Floats
-from laura_engine.limits import SNR_DB, SNR_LINEAR
+from laura_engine.limits import NOISE_FLOOR_DBM, SNR_DB, SNR_LINEAR
 from laura_service.files.names import find_column
 from laura_service.files.numbers import AmbiguousNumber, find_decimal_mark, read_number, read_plain_numbers
 from laura_service.files.reading import Block, Table
 from laura_service.files.units import is_unit
 from laura_service.traces.doubts import Doubts, check_floor_labels, check_labels
 from laura_service.traces.links import Link
-from laura_service.traces.schemas import FLOOR_DBM, DecimalMark
+from laura_service.traces.schemas import DecimalMark
 
 _SAMPLE_ROWS = 500
 
@@ -88,8 +88,8 @@ class LinkReader:
         values = levels = self._numbers(cells, self._column, marks, faults)
         if self._floor is not None:
             floors = self._numbers(cells, self._floor, marks, faults)
-            self._check_range(self._floor, floors, floors, FLOOR_DBM, faults)
-            levels = values - np.where(floors > FLOOR_DBM[1], np.nan, floors.clip(FLOOR_DBM[0]))
+            self._check_range(self._floor, floors, floors, NOISE_FLOOR_DBM, faults)
+            levels = values - np.where(floors > NOISE_FLOOR_DBM[1], np.nan, floors.clip(NOISE_FLOOR_DBM[0]))
         elif link.unit == "dbm":
             levels = values - float(link.floor)
         if link.unit == "linear":

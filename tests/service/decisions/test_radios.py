@@ -67,7 +67,7 @@ def test_stepped_powers_are_round_numbers_that_pass_an_audit(client, more):
     [
         ({"rx_power_dbm": RECEIVED}, "body.noise_floor_dbm: Received powers need"),
         ({"rx_power_dbm": RECEIVED, "noise_floor_dbm": [-95] * 5}, "the destination's, then 5 relays'"),
-        ({"rx_power_dbm": RECEIVED, "noise_floor_dbm": 95}, "body.noise_floor_dbm.0: Give at most 0"),
+        ({"rx_power_dbm": RECEIVED, "noise_floor_dbm": 95}, "body.noise_floor_dbm.0: Give at most -10"),
         ({"rx_power_dbm": RECEIVED, "noise_floor_dbm": {"destination": -95}}, "noise_floor_dbm.relays: This field"),
         ({"rx_power_dbm": {**RECEIVED, "sd": 90}, "noise_floor_dbm": -95}, "rx_power_dbm.sd: This is more than 150 dB"),
         ({"snr_db": RECEIVED, "noise_floor_dbm": -95}, "Received powers go in rx_power_dbm"),

@@ -113,7 +113,7 @@ def test_sweeps_are_bounded_block_no_decision_and_stop_when_abandoned(tmp_path):
 
         for _ in range(4):
             callers.enter_context(socket.create_connection(("127.0.0.1", server.port))).sendall(head % len(slow) + slow)
-        wait_for(lambda: server.process.cpu_percent(0.5) > 30)
+        wait_for(lambda: server.cpu_percent(0.5) > 30)
         [refusal] = wait_for(refused)
         assert "4 sweeps" in fault(refusal, 429) and refusal.headers["retry-after"]
         assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5
