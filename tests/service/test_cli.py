@@ -17,7 +17,7 @@ def test_decide_answers_as_the_route_does(client, encoding):
 def test_evaluate_writes_what_the_route_sends(client, tmp_path):
     (request := tmp_path / "request.json").write_text(json.dumps(SWEEP))
     assert json.loads(laura("evaluate", request).stdout) == ok(client.post("/evaluate", json=SWEEP))
-    for name in ("json", "csv", "png", "svg"):
+    for name in ("json", "csv", "png", "svg", "pdf"):
         laura("evaluate", request, "--output", tmp_path / f"out.{name}")
         assert (tmp_path / f"out.{name}").read_bytes() == client.post(f"/evaluate?format={name}", json=SWEEP).content
 
@@ -29,6 +29,7 @@ def test_evaluate_writes_what_the_route_sends(client, tmp_path):
         (["decide", "-"], {}, "exactly one of snr_db"),
         (["evaluate", "-", "--output", "out.xlsx"], {}, "--output"),
         (["evaluate", "-", "--output", "no/such/folder.csv"], {}, "no/such/folder.csv: No such file"),
+        (["evaluate", "-", "--measure", "secrecy_rate"], {}, "With `threats`"),
         (["evaluate", "-"], {"LAURA_THREADS": "many"}, "LAURA_THREADS"),
         (["serve"], {"LAURA_MODES_FILE": "missing.json"}, "LAURA_MODES_FILE"),
         (["modes", "import", "a.csv", "b.csv", "--rates", "1"], {}, "--rates"),
@@ -37,6 +38,12 @@ def test_evaluate_writes_what_the_route_sends(client, tmp_path):
 def test_a_mistake_gets_a_message_and_a_failing_status(arguments, env, message):
     run = laura(*arguments, input="{}", env=env)
     assert run.exit_code and not run.stdout and message in re.sub(r"\x1b\[[\d;]*m", "", run.stderr)
+
+
+@pytest.mark.parametrize("command", ["decide", "evaluate"])
+def test_the_example_in_the_help_runs(command):
+    [example] = re.findall(r"\{.*\}", re.sub(r"\x1b\[[\d;]*m", "", laura(command, "--help").stdout), re.DOTALL)
+    assert laura(command, "-", input=example).exit_code == 0
 
 
 def test_the_command_line_loads_nothing_heavy_before_a_command_runs():

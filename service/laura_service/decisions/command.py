@@ -10,7 +10,12 @@ from laura_service.files.terminal import (
 
 
 def decide(request: RequestFile) -> None:
-    """Decide one frame, as POST /decide does."""
+    """Decide one frame, as POST /decide does.
+
+    An example body:
+
+    {"num_cooperating": 2, "snr_db": {"sd": 3, "sr": [4, 6, 5], "rd": [20, 12, 18]}}
+    """
     from laura_service.decisions.deciding import Decider, decide_frame
     from laura_service.decisions.requests import DecideRequest
     from laura_service.http.parsing import parse

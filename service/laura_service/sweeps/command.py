@@ -28,10 +28,18 @@ if TYPE_CHECKING:
 def evaluate(
     request: RequestFile,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A .json, .csv, .mat, .png or .svg file.")
+        Path | None, typer.Option("--output", "-o", help="A .json, .csv, .mat, .png, .svg or .pdf file.")
     ] = None,
+    measure: Annotated[
+        str, typer.Option(help="What a plot shows, such as outage_probability.")
+    ] = "spectral_efficiency",
 ) -> None:
-    """Run a sweep, as POST /evaluate does, with no limit on its size. Ctrl-C writes the results so far."""
+    """Run a sweep, as POST /evaluate does, with no limit on its size. Ctrl-C writes the results so far.
+
+    An example body:
+
+    {"schemes": ["LAURA1", "LAURA2"], "num_cooperating": 3, "mean_sd_db": [0, 10], "seed": 1}
+    """
     from laura_service.http.parsing import parse
     from laura_service.modes.default_table import load_modes
     from laura_service.settings import load_settings
@@ -47,11 +55,12 @@ def evaluate(
     with reporting_errors():
         settings = load_settings()
         evaluation = Evaluation(parse(EvaluateRequest, read_request(request)), load_modes(settings.modes_file))
+        evaluation.check_measure(measure)
         load_kernels()
 
         def write(file: BinaryIO | None) -> None:
             if file and file_format:
-                file.write(export(evaluation.result(), file_format))
+                file.write(export(evaluation.result(), file_format, measure))
             else:
                 print_json(evaluation.result())
 

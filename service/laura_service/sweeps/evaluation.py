@@ -1,5 +1,6 @@
 """From a sweep's request to its run, and from the run to the answer."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -11,6 +12,7 @@ from laura_engine.internal import (
     PowerRule,
     check_size,
     draw_seed,
+    measure_label,
     point_row,
 )
 from laura_service.http.schemas import as_list
@@ -79,6 +81,13 @@ class Evaluation:
         return float(sum(_depth(sweep, case.policy) for case in sweep.cases) * sweep.frames * size**1.5) * (
             1 + sweep.paired
         )
+
+    def check_measure(self, measure: str) -> None:
+        """Refuse to plot a measure that this sweep will not have, before the work is done. One frame shows which."""
+        if measure != "spectral_efficiency":
+            first = {name: getattr(self.sweep, name)[:1] for name in ("policies", "networks", "mean_sd_db")}
+            sample = type(self.run)(replace(self.sweep, frames=1, **first)).complete(1)
+            measure_label(measure, [point_row(point, None) for point in sample])
 
     def result(self) -> dict[str, Any]:
         """An `EvaluateResponse` with the points so far, as JSON values."""

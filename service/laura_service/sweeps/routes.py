@@ -49,12 +49,11 @@ class ResultQuery(Schema):
     """What a plot shows. The other formats hold every measure."""
 
 
-def result_reply(
-    result: dict[str, Any], file_format: Format, name: str, measure: str = "spectral_efficiency"
-) -> Response:
+def result_reply(result: dict[str, Any], query: ResultQuery, name: str) -> Response:
     """A sweep's result as a response. `name` is ours, never a user's."""
+    file_format = query.format
     try:
-        content = export(result, file_format, measure)
+        content = export(result, file_format, query.measure)
     except InputError as error:
         raise as_refusal(error, "query") from None
     headers = {} if file_format == "json" else {"Content-Disposition": f'attachment; filename="{name}.{file_format}"'}
@@ -100,4 +99,4 @@ def _compute(context: Context, evaluation: Evaluation, abandoned: threading.Even
         for _ in steps:
             if abandoned.is_set():
                 raise refuse(400, "disconnected", "The connection closed before the sweep ended.")
-    return result_reply(evaluation.result(), query.format, "laura-sweep", query.measure)
+    return result_reply(evaluation.result(), query, "laura-sweep")

@@ -12,7 +12,6 @@ from laura_service.http.replies import json_reply
 from laura_service.http.schemas import Schema, within
 from laura_service.limits import JOB_WORK
 from laura_service.sweeps import examples
-from laura_service.sweeps.exports import Format
 from laura_service.sweeps.jobs.runner import resume
 from laura_service.sweeps.replies import EvaluateResponse, Job, JobList
 from laura_service.sweeps.requests import EvaluateRequest
@@ -120,9 +119,9 @@ async def get_result(request: Request, id: JobId, query: Annotated[ResultQuery, 
     """The answer of `/evaluate`. Until the job is done it holds the points so far, and `complete` is false."""
     context = context_of(request)
     with context.exports:
-        return await run_in_threadpool(_result, context, id, query.format)
+        return await run_in_threadpool(_result, context, id, query)
 
 
-def _result(context: Context, job_id: str, file_format: Format) -> Response:
+def _result(context: Context, job_id: str, query: ResultQuery) -> Response:
     contents = context.store.contents(job_id)
-    return result_reply(contents.result or resume(contents).result(), file_format, f"laura-{job_id}")
+    return result_reply(contents.result or resume(contents).result(), query, f"laura-{job_id}")
