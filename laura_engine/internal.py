@@ -9,7 +9,7 @@ from laura_engine.decisions.deciding import decide_links, decide_rows, solve
 from laura_engine.decisions.listeners import Taps, read_taps
 from laura_engine.decisions.policy import Objective
 from laura_engine.decisions.results import Reason
-from laura_engine.decisions.watch import Listener, Threat
+from laura_engine.decisions.watch import Listener, Threat, watch_for
 from laura_engine.evaluation.channels import FadingModel
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.networks import PAPER_LINE, Layout
@@ -70,4 +70,5 @@ __all__ = [
     "read_taps",
     "solve",
     "table_name",
+    "watch_for",
 ]

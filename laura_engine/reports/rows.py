@@ -13,6 +13,7 @@ LABELS: dict[str, str] = {each.name: each.metadata["label"] for each in MEASURES
 # A list becomes one column an item, under these names.
 _ITEM_NAMES = {
     "relay_powers": ("relay_power", 0),
+    "relay_powers_dbm": ("relay_power_dbm", 0),
     "mean_relay_powers": ("mean_relay_power", 0),
     "relay_shares": ("relay_share", 0),
     "tm_probabilities": ("tm_probability", 0),

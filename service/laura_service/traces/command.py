@@ -17,7 +17,7 @@ from laura_service.files.terminal import (
 )
 
 _UNREADABLE = ("invalid_value", "malformed_row", "conflicting_rows")
-_UNITS, _LAYOUT, _FILES = "Units", "A row or a file a link", "Files"
+_UNITS, _LAYOUT, _FILES, _THREATS = "Units", "A row or a file a link", "Files", "Listeners"
 
 
 def _option(text: str, panel: str) -> Any:
@@ -51,6 +51,9 @@ def replay(
     noise_floor_dbm: Annotated[
         list[str] | None, _option("One floor, or the destination's and each relay's: numbers or columns.", _UNITS)
     ] = None,
+    nominal_power_dbm: Annotated[
+        float | None, _option("The power at which the links were measured. Adds powers in dBm.", _UNITS)
+    ] = None,
     in_dbm: Annotated[list[str] | None, _option("The links in dBm, where the others are SNRs.", _UNITS)] = None,
     trust_unit: Annotated[
         list[str] | None, _option("Links whose unit is right, whatever the file says.", _UNITS)
@@ -64,6 +67,14 @@ def replay(
     sheet: Annotated[str | None, _option("A workbook's sheet, if several have the columns.", _FILES)] = None,
     decimal: Annotated[str, _option("point or comma, if a linear trace leaves 1,234 in doubt.", _FILES)] = "auto",
     encoding: Annotated[str | None, _option("For a file in neither Unicode nor Windows-1252.", _FILES)] = None,
+    rr: Annotated[list[str] | None, _option("Relay 0 to each other relay, then relay 1, and so on.", _THREATS)] = None,
+    se: Annotated[list[str] | None, _option("The source to each eavesdropper.", _THREATS)] = None,
+    re: Annotated[
+        list[str] | None, _option("Each relay to the first eavesdropper, then to the next.", _THREATS)
+    ] = None,
+    mean_se: Annotated[list[str] | None, _option("As --se, where only means are known.", _THREATS)] = None,
+    mean_re: Annotated[list[str] | None, _option("As --re, where only means are known.", _THREATS)] = None,
+    colluding: Annotated[int | None, _option("How many listeners may pool what they hear.", _THREATS)] = None,
 ) -> None:
     """Decide every frame of a recorded trace, and print a summary."""
     from laura_service.decisions.deciding import Decider
@@ -81,10 +92,12 @@ def replay(
     # A repeated flag adds columns. If the last one won, as is usual, a relay would go unseen.
     lists = {"sr": sr, "rd": rd, "mean_sr": mean_sr, "frame": frame, "link": link}
     lists |= {"noise_floor_dbm": noise_floor_dbm, "in_dbm": in_dbm, "trust_unit": trust_unit}
+    lists |= {"rr": rr, "se": se, "re": re, "mean_se": mean_se, "mean_re": mean_re}
     options: dict[str, Any] = {name: ",".join(flags) for name, flags in lists.items() if flags}
     options |= {"sd": sd, "id": id_column, "unit": unit, "value": value, "columns": columns, "sheet": sheet}
     options |= {"unknown_sr": unknown_sr, "assumed_sr_db": assumed_sr_db, "decimal": decimal, "encoding": encoding}
     flags = {"scheme": scheme, "num_cooperating": num_cooperating, "total_power": total_power, "margin_db": margin_db}
+    flags |= {"colluding": colluding, "nominal_power_dbm": nominal_power_dbm}
     with reporting_errors(), ExitStack() as stack:
         spec = validate(TraceSpec, options)
         filed = parse(DecideSettings, read_request(settings) if settings else b"{}")
@@ -95,8 +108,7 @@ def replay(
         sources = [open_path(path, stack) for path in trace]
         load_kernels()
         reading = spec.reading(stack, stack.enter_context(progress_bar("Replaying")), UNPACKED_BYTES)
-        run = Replay(sources, spec, policy, reading)
-        chosen.check_relay_ids(run.num_relays)
+        run = Replay(sources, spec, policy, reading, settings=chosen)
         if output:
             stack.enter_context(replacing(output)).writelines(run.as_csv())
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from laura_engine import InputError
 from laura_engine.limits import MAX_RELAYS, NOISE_FLOOR_DBM, SNR_DB, SNR_LINEAR
@@ -9,29 +10,67 @@ from laura_service.files.names import plain, split_names
 from laura_service.traces.schemas import TraceSpec, Unit
 
 
+class Sizes(NamedTuple):
+    """How many relays a trace has, how many eavesdroppers with measured links, and how many with means."""
+
+    relays: int
+    measured: int
+    by_means: int
+
+
 @dataclass(frozen=True)
 class Kind:
     """A kind of link. Its name is the option that lists its columns.
 
     Attributes:
-        count: how many links there are of it, for a number of relays.
-        receiver: whose noise floor holds for the link at a place: 0 for the destination, then the relays from 1.
+        count: how many links there are of it.
+        receiver: whose noise floor holds for the link at a place: 0 for the destination, then the relays from 1,
+            then the eavesdroppers.
         secret: whether security rests on it, so that reading it too low leaks.
         constant: whether numbers may stand for its columns.
+        order: how to list them, where that needs saying.
     """
 
     name: str
-    count: Callable[[int], int]
-    receiver: Callable[[int], int]
+    count: Callable[[Sizes], int]
+    receiver: Callable[[Sizes, int], int]
     secret: bool = False
     constant: bool = False
+    order: str = ""
 
 
+def _other_relay(sizes: Sizes, place: int) -> int:
+    sender, other = divmod(place, sizes.relays - 1)
+    return 1 + other + (other >= sender)
+
+
+_BETWEEN = " List relay 0 to each other relay, then relay 1 to each other, and so on."
+_OUTSIDE = " List each relay to the first eavesdropper, then each relay to the next."
 KINDS = (
-    Kind("sd", count=lambda _: 1, receiver=lambda _: 0),
-    Kind("sr", count=lambda relays: relays, receiver=lambda relay: 1 + relay, secret=True),
-    Kind("rd", count=lambda relays: relays, receiver=lambda _: 0),
-    Kind("mean_sr", count=lambda relays: relays, receiver=lambda relay: 1 + relay, constant=True),
+    Kind("sd", lambda _: 1, lambda _, place: 0),
+    Kind("sr", lambda n: n.relays, lambda _, place: 1 + place, secret=True),
+    Kind("rd", lambda n: n.relays, lambda _, place: 0),
+    Kind("mean_sr", lambda n: n.relays, lambda _, place: 1 + place, constant=True),
+    Kind("rr", lambda n: n.relays * (n.relays - 1), _other_relay, secret=True, constant=True, order=_BETWEEN),
+    Kind("se", lambda n: n.measured, lambda n, place: 1 + n.relays + place, secret=True),
+    Kind(
+        "re",
+        lambda n: n.measured * n.relays,
+        lambda n, place: 1 + n.relays + place // n.relays,
+        secret=True,
+        order=_OUTSIDE,
+    ),
+    Kind(
+        "mean_se", lambda n: n.by_means, lambda n, place: 1 + n.relays + n.measured + place, secret=True, constant=True
+    ),
+    Kind(
+        "mean_re",
+        lambda n: n.by_means * n.relays,
+        lambda n, place: 1 + n.relays + n.measured + place // n.relays,
+        secret=True,
+        constant=True,
+        order=_OUTSIDE,
+    ),
 )
 
 
@@ -82,21 +121,22 @@ def find_links(spec: TraceSpec, expand: Callable[[str], list[str]] = lambda name
         return [each for name in names for each in expand(name)]
 
     listed = {kind: expanded(names) for kind, names in _listed(spec).items()}
-    [num_relays] = (len(names) for kind, names in listed.items() if kind.name == "sr")
+    counts = {kind.name: len(names) for kind, names in listed.items()}
+    num_relays, *_ = sizes = Sizes(*(counts.get(kind, 0) for kind in ("sr", "se", "mean_se")))
     if num_relays > MAX_RELAYS:
         raise InputError(f"Give up to {MAX_RELAYS} columns, not {num_relays}.", "sr")
-    floors = _floors(expanded(split_names(spec.noise_floor_dbm or "")), num_relays)
+    floors = _floors(expanded(split_names(spec.noise_floor_dbm or "")), sizes)
     known = {plain(name) for names in listed.values() for name in names}
     in_dbm, trusted = (
         _chosen(expanded(split_names(getattr(spec, field) or "")), known, field) for field in ("in_dbm", "trust_unit")
     )
     links = []
     for kind, names in listed.items():
-        if len(names) != (count := kind.count(num_relays)):
-            raise InputError(f"sr names {num_relays} columns, so {kind.name} needs {count} too.", kind.name)
+        if len(names) != (count := kind.count(sizes)):
+            raise InputError(f"sr names {num_relays} columns, so {kind.name} needs {count} too.{kind.order}", kind.name)
         for place, name in enumerate(names):
             unit = "dbm" if plain(name) in in_dbm else spec.unit
-            floor = floors[kind.receiver(place)] if unit == "dbm" else 0.0
+            floor = floors[kind.receiver(sizes, place)] if unit == "dbm" else 0.0
             value = _constant(kind, name, unit, floor) if _is_constant(kind, names) else None
             links.append(Link(kind, name, unit, floor, value, plain(name) in trusted))
     return links
@@ -105,20 +145,21 @@ def find_links(spec: TraceSpec, expand: Callable[[str], list[str]] = lambda name
 def _chosen(names: list[str], known: set[str], field: str) -> set[str]:
     for name in names:
         if plain(name) not in known:
-            raise InputError(f"No link is named {name!r}. Give names that stand in sd, sr, rd or mean_sr.", field)
+            raise InputError(f"No link is named {name!r}. Give names that stand in sd, sr, rd and so on.", field)
     return set(map(plain, names))
 
 
-def _floors(texts: list[str], num_relays: int) -> list[float | str]:
+def _floors(texts: list[str], sizes: Sizes) -> list[float | str]:
     """One for each receiver."""
-    if len(texts) not in (0, 1, 1 + num_relays):
-        message = f"Give one floor, or {1 + num_relays}: the destination's, then each relay's."
+    if len(texts) not in (0, 1, 1 + sum(sizes)):
+        outsiders = ", then each eavesdropper's" * any(sizes[1:])
+        message = f"Give one floor, or {1 + sum(sizes)}: the destination's, then each relay's{outsiders}."
         raise InputError(message, "noise_floor_dbm")
     floors: list[float | str] = [text if (value := _number(text)) is None else value for text in texts]
     low, high = NOISE_FLOOR_DBM
     if not all(isinstance(floor, str) or low <= floor <= high for floor in floors):
         raise InputError(f"Give a floor from {low:g} to {high:g} dBm, such as -95.", "noise_floor_dbm")
-    return floors * (1 + num_relays) if len(floors) == 1 else floors
+    return floors * (1 + sum(sizes)) if len(floors) == 1 else floors
 
 
 def _constant(kind: Kind, text: str, unit: Unit, floor: float | str) -> float:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from laura_engine import Decisions, InputError, Policy, from_db
-from laura_engine.internal import SCHEMES, Floats, Selection, efficiencies, solve
+from laura_engine import Decisions, InputError, Policy, from_db, to_db
+from laura_engine.internal import SCHEMES, Floats, Listener, Selection, Taps, efficiencies, read_taps, solve, watch_for
+from laura_service.decisions.replies import unchecked
+from laura_service.decisions.settings import DecideSettings
 from laura_service.files.columns import Columns, csv_header, csv_rows
 from laura_service.files.reading import NamedFile, Reading
 from laura_service.traces.reading import open_trace
@@ -20,6 +22,8 @@ from laura_service.traces.values import Frames
 _FRAMES_A_CHECK = 256
 # The summary may have to fit in an HTTP header.
 _MAX_WARNINGS = 8
+_LISTENERS = {"rr", "se", "re", "mean_se", "mean_re"}
+_LEVELS = ("equivalent_snr_db", "reliability_margin_db", "security_margin_db")
 
 
 class Replay:
@@ -35,7 +39,11 @@ class Replay:
         policy: Policy,
         reading: Reading,
         check: Callable[[int], object] = lambda _: None,
+        settings: DecideSettings | None = None,
     ) -> None:
+        self._settings = settings = settings or DecideSettings()
+        if settings.noise_floor_dbm is not None:
+            raise InputError("For a trace, give this beside the columns and not in the settings.", "noise_floor_dbm")
         self._trace = open_trace(sources, spec, reading)
         self._spec, self._policy, self._reading, self._check = spec, policy, reading, check
         kinds = np.array([link.kind.name for link in self._trace.links])
@@ -45,7 +53,13 @@ class Replay:
         self._tm_counts = np.zeros(len(policy.modes) + 1, int)
         self._reasons: Counter[str | None] = Counter()
         self._incomplete: Counter[str] = Counter()
-        self._solve(np.ones((1, len(kinds))))  # Settings that do not fit are refused before any output.
+        self.steps = 0.0  # that the solver has taken
+        # Settings that do not fit are refused before any output.
+        settings.check_relay_ids(self.num_relays)
+        sample = np.ones((1, len(kinds)))
+        self._watch = watch_for(policy, self.num_relays, self._taps(sample))
+        self._solve(sample)
+        self._listeners = np.array([*map(_listener_name, self._watch.listeners), None], object)
 
     def __iter__(self) -> Iterator[Columns]:
         yield from map(self._decide, self._trace)
@@ -66,11 +80,13 @@ class Replay:
         self._incomplete += Counter({kind: int(np.count_nonzero(rows)) for kind, rows in lacking.items()})
 
         results, powers = self._solve(snrs)
-        decisions = Decisions(self._policy, results, powers)
+        decisions = Decisions(self._policy, results, powers, self._watch)
         reasons, withheld = _outage_reasons(decisions, results), np.zeros(len(snrs), bool)
         for kind in ("mean_sr", "sr") if self._spec.unknown_sr == "skip" else ("mean_sr",):
             if kind in lacking:
                 reasons[lacking[kind]], withheld[lacking[kind]] = f"unknown_{kind}", True
+        for kind in _LISTENERS & lacking.keys():
+            reasons[lacking[kind]], withheld[lacking[kind]] = "unknown_listener", True
         notes = self._missing(gaps)
         for row, fault in frames.faults.items():
             (reasons[row], notes[row]), withheld[row] = fault, True
@@ -78,6 +94,8 @@ class Replay:
         tm = np.where(withheld, 0, decisions.tm)
         self._tm_counts += np.bincount(tm, minlength=len(self._tm_counts))
         self._reasons.update(reasons[tm == 0].tolist())
+        sent = {"source_power": decisions.source_power * (tm > 0), "relay_powers": powers * (tm[:, None] > 0)}
+        jamming = {"destination_power": decisions.destination_power * (tm > 0)} if self._policy.jamming else {}
         return {
             "frame": np.arange(first, self._frames),
             "line": np.array(frames.lines),
@@ -85,11 +103,13 @@ class Replay:
             "tm": tm,
             "reason": reasons.tolist(),
             "spectral_efficiency": np.where(tm, decisions.spectral_efficiency, 0.0),
-            "source_power": np.where(tm, decisions.source_power, 0.0),
-            "relay_powers": np.where(tm[:, None], powers, 0.0),
-            **self._margins(tm, results),
+            **sent,
+            **{name: np.where(tm, getattr(decisions, name), np.nan) for name in _LEVELS},
             "optimal": decisions.optimal | withheld,
             "note": notes,
+            "closest_listener": self._listeners[np.where(tm * results["heard"], results["closest"], -1)].tolist(),
+            **jamming,
+            **self._in_dbm(sent | jamming),
         }
 
     def _solve(self, snrs: Floats) -> tuple[NDArray[Any], Floats]:
@@ -104,20 +124,31 @@ class Replay:
         for start in range(0, len(links), _FRAMES_A_CHECK):
             self._check(self._frames)
             rows = slice(start, start + _FRAMES_A_CHECK)
-            solved.append(solve(links[rows], self._policy, None if means is None else means[rows]))
+            solved.append(
+                solve(links[rows], self._policy, None if means is None else means[rows], self._taps(snrs[rows]))
+            )
+            self.steps += solved[-1][0]["spent"].sum()
         results, powers = zip(*solved, strict=True)
         return np.concatenate(results), np.concatenate(powers)
 
-    def _margins(self, tm: NDArray[np.int64], results: NDArray[Any]) -> dict[str, Floats]:
-        """As a `Decision` has them, for all frames at once."""
-        secure, reliable = (np.array([np.nan, *thresholds])[tm] for thresholds in self._policy.thresholds)
-        with np.errstate(all="ignore"):
-            ratios = {
-                "equivalent_snr_db": np.where(tm, results["snr"], np.nan),
-                "reliability_margin_db": results["snr"] / reliable,
-                "security_margin_db": secure / results["heard"],
-            }
-            return {name: 10 * np.log10(ratio) for name, ratio in ratios.items()}
+    def _taps(self, snrs: Floats) -> Taps | None:
+        """A frame that lacks one of these links is not sent, so what fills the gap does not matter."""
+        given = {kind: np.nan_to_num(snrs[:, self._places[kind]]) for kind in _LISTENERS & self._places.keys()}
+        n, rr, outsiders = self.num_relays, None, []
+        if "rr" in given:
+            rr = np.zeros((len(snrs), n, n))
+            rr[:, ~np.eye(n, dtype=bool)] = given["rr"]
+        for first, second in (("se", "re"), ("mean_se", "mean_re")):
+            for place, direct in enumerate(given[first].T if first in given else ()):
+                outsiders.append({first: direct, second: given.get(second, snrs)[:, place * n : (place + 1) * n]})
+        return read_taps((len(snrs), n), rr, outsiders, self._policy.leak_probability)
+
+    def _in_dbm(self, powers: dict[str, Floats]) -> dict[str, Floats]:
+        """As `/decide` gives them. Silence becomes -inf, which is written as no value."""
+        if (nominal := self._settings.nominal_power_dbm) is None:
+            return {}
+        levels = {f"{name}_dbm": nominal + to_db(each) for name, each in powers.items()}
+        return {name: each.round(12) for name, each in levels.items()}
 
     def _missing(self, gaps: NDArray[np.bool_]) -> list[str | None]:
         notes: list[str | None] = [None] * len(gaps)
@@ -133,6 +164,8 @@ class Replay:
         return {
             "scheme": self._policy.scheme,
             "enforce_security": self._policy.enforce_security,
+            "secure_against": self._watch.threats,
+            "not_checked": unchecked(self._watch.threats),
             "frames": self._frames,
             "transmitted": self._frames - counts[0],
             "not_transmitted": dict(self._reasons.most_common()),
@@ -142,6 +175,11 @@ class Replay:
             "other_lines": self._trace.other_lines,
             "warnings": self._reading.warnings[:_MAX_WARNINGS],
         }
+
+
+def _listener_name(listener: Listener) -> str:
+    relays, eavesdroppers = listener
+    return " + ".join([*(f"relay {each}" for each in relays), *(f"eavesdropper {each}" for each in eavesdroppers)])
 
 
 def _outage_reasons(decisions: Decisions, results: NDArray[Any]) -> NDArray[np.object_]:

@@ -104,8 +104,7 @@ def _replay(
 
     with ExitStack() as held:
         reading = query.reading(held, lambda _: check_caller(), TRACE_BYTES)
-        run = Replay([NamedFile("trace", trace)], query, context.decider.policy(settings), reading, check)
-        settings.check_relay_ids(run.num_relays)
+        run = Replay([NamedFile("trace", trace)], query, context.decider.policy(settings), reading, check, settings)
         if query.format == "csv":
             answer.writelines(run.as_csv())
         else:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from laura_engine import limits
+from laura_engine.internal import Threat
 from laura_service.decisions.settings import SchemeName
 from laura_service.files.names import split_names
 from laura_service.files.reading import Reading
@@ -52,7 +53,8 @@ class TraceSpec(Schema):
     encoding: Label | None = None
     """Such as `cp1251`. By default Unicode is recognised, and anything else is read as Windows-1252."""
     noise_floor_dbm: Names | None = None
-    """For values in dBm: one floor, or the destination's and then each relay's. Each is a number or a column."""
+    """For values in dBm: one floor, or the destination's then each relay's and each eavesdropper's. Each is a number
+    or a column."""
     in_dbm: Names | None = None
     """The links that are received powers in dBm, in a trace whose other links are SNRs in `unit`."""
     trust_unit: Names | None = None
@@ -68,6 +70,17 @@ class TraceSpec(Schema):
     """For a file without a header: the names of all its columns in order, between commas."""
     sheet: Label | None = None
     """A workbook's sheet. By default, the one that has the columns."""
+    rr: Names | None = None
+    """To guard against overhearing: the links from relay 0 to each other relay, then from relay 1, and so on. All are
+    columns, or all numbers."""
+    se: Names | None = None
+    """The column of each eavesdropper's link from the source."""
+    re: Names | None = None
+    """The columns of the links from each relay to the first eavesdropper, then to the next."""
+    mean_se: Names | None = None
+    """As `se`, for eavesdroppers known by their means: columns or numbers. They need the setting `leak_probability`."""
+    mean_re: Names | None = None
+    """As `re`, for those eavesdroppers."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -77,6 +90,9 @@ class TraceSpec(Schema):
             raise invalid("Powers in dBm need noise_floor_dbm: a number such as -95, or a column.")
         if self.noise_floor_dbm and not (self.unit == "dbm" or self.in_dbm):
             raise invalid("noise_floor_dbm goes with powers in dBm. Set unit to dbm, or list those links in in_dbm.")
+        for first, second in (("se", "re"), ("mean_se", "mean_re")):
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise invalid(f"Give {first} and {second} together. A missing link never counts as a weak one.")
         if (self.link and not self.value) or (self.value and not self.frame):
             raise invalid("A row a link needs frame, link and value. A file a link needs frame and value.")
         return self
@@ -111,8 +127,8 @@ class ReplayedFrame(Reply):
     tm: int
     """The mode's number. 0 if nothing is sent."""
     reason: str | None
-    """Why nothing is sent: an outage reason, or `unknown_sr`, `unknown_rd`, `unknown_mean_sr`, `invalid_value`,
-    `malformed_row` or `conflicting_rows`."""
+    """Why nothing is sent: an outage reason, or `unknown_sr`, `unknown_rd`, `unknown_mean_sr`, `unknown_listener`,
+    `invalid_value`, `malformed_row` or `conflicting_rows`."""
     spectral_efficiency: float
     """In bit/s/Hz."""
     source_power: float
@@ -129,6 +145,16 @@ class ReplayedFrame(Reply):
     """False if the search ran out of steps."""
     note: str | None
     """Which cells were missing or unreadable."""
+    closest_listener: str | None
+    """Who hears most, such as `relay 1 + eavesdropper 0`. Null if nothing is sent or heard."""
+    destination_power: float | None = None
+    """With `jamming`: in multiples of the nominal power."""
+    source_power_dbm: float | None = None
+    """With `nominal_power_dbm`: in dBm, and null for silence."""
+    relay_powers_dbm: list[float | None] | None = None
+    """The same for each relay, in dBm."""
+    destination_power_dbm: float | None = None
+    """The same for the jamming destination, in dBm."""
 
 
 class ReplaySummary(Reply):
@@ -138,6 +164,10 @@ class ReplaySummary(Reply):
     """The scheme used."""
     enforce_security: bool
     """False if this is the insecure baseline."""
+    secure_against: list[Threat]
+    """The threats that every frame was checked against. `first_slot` alone is the paper's."""
+    not_checked: list[Threat]
+    """The other threats."""
     frames: int
     """How many rows were frames."""
     transmitted: int
@@ -149,7 +179,7 @@ class ReplaySummary(Reply):
     tm_counts: list[int]
     """How many frames are not sent, then how many in each mode."""
     incomplete_frames: dict[str, int]
-    """How many frames lack a value, by link: `sd`, `sr`, `rd` or `mean_sr`."""
+    """How many frames lack a value, by link: `sd`, `sr`, `rd` and so on."""
     other_lines: int
     """Blank lines, comments, unit rows, repeated headers, a console's messages, and rows of links not in use."""
     warnings: list[str]
