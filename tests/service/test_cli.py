@@ -54,7 +54,16 @@ def test_the_command_line_loads_nothing_heavy_before_a_command_runs():
 
 def test_figures_come_with_their_data(tmp_path):
     laura("figures", "--output", tmp_path, "--frames", 500)
-    names = ("network", "ber_curves", "power_rules", "selection_rules", "analysis", "relay_placement")
+    names = (
+        "network",
+        "ber_curves",
+        "power_rules",
+        "selection_rules",
+        "analysis",
+        "relay_placement",
+        "threats",
+        "jamming",
+    )
     assert {path.name for path in tmp_path.iterdir()} == {
         f"{n}.{kind}" for n in names for kind in ("png", "svg", "csv")
     }

@@ -1,7 +1,8 @@
 """The paper's four result figures, as requests to `/evaluate`."""
 
 import json
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -53,10 +54,15 @@ def _draw_analysis(figure: Figure, points: Rows) -> None:
 
 
 class Study(NamedTuple):
-    """Sweeps, and how to draw their points together."""
+    """Sweeps, and how to draw their points together.
+
+    `tags` are further columns for each sweep's points, and `share` is the part of the frames that it takes.
+    """
 
     draw: Callable[[Figure, Rows], None]
     requests: list[dict[str, Any]]
+    tags: Sequence[dict[str, str]] = ()
+    share: float = 1.0
 
 
 _COVERED: list[dict[str, Any]] = [
@@ -83,16 +89,17 @@ STUDIES = {
 }
 
 
-def draw_study(name: str, frames: int, seed: int) -> dict[str, bytes]:
+def draw_study(study: Study, frames: int, seed: int) -> dict[str, bytes]:
     """Run a study's sweeps and draw them together."""
-    requests = [{"mean_sd_db": _SNRS, **request, "frames": frames, "seed": seed} for request in STUDIES[name].requests]
+    frames = math.ceil(frames * study.share)
+    requests = [{"mean_sd_db": _SNRS, **request, "frames": frames, "seed": seed} for request in study.requests]
     rows: Rows = []
-    for request in requests:
+    for request, tags in zip(requests, study.tags or [{}] * len(requests), strict=True):
         evaluation = Evaluation(validate(EvaluateRequest, request), BUILT_IN_MODES)
         evaluation.run.complete(None)
         for point in evaluation.result()["points"]:
             point.pop("feasibility_probabilities", None)
-            rows.append({**point, "method": evaluation.settings["method"], "seed": seed})
+            rows.append({**tags, **point, "method": evaluation.settings["method"], "seed": seed})
     with plots.new_figure(9.6, 4.0) as figure:
-        STUDIES[name].draw(figure, rows)
+        study.draw(figure, rows)
         return figure_files(figure, rows, json.dumps(requests))
