@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import Counter
 from collections.abc import Iterator
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from benchmarks.measuring import Row, duration
 from benchmarks.sweeps import sweep_of
 from laura_engine import Policy, from_db
 from laura_engine.schemes import SCHEMES
+from laura_engine.units import Floats
 from tools.processes import Server, serving
 
 ROUNDS = 1000
@@ -25,14 +27,31 @@ BAD_BODIES = (b'{"snr_db": {"sd": NaN}}', b"[" * 5000, b'{"snr_db": {"sd": 1, "s
 SECURE, RELIABLE = (np.array([np.nan, *side]) for side in Policy().thresholds)
 
 
+def _loudest(frames: list[dict[str, Any]], colluding: int, source: Floats, x: Floats, relays: Floats) -> Floats:
+    """What the best-placed coalition of the five relays and the eavesdropper hears."""
+    se, re = (from_db([frame["eavesdroppers"][0][link] for frame in frames]) for link in ("se", "re"))
+    direct = np.column_stack((x, source * se))
+    relayed = np.concatenate((from_db([frame["rr"] for frame in frames]), re[..., None]), axis=2)
+    loudest = np.zeros(len(frames))
+    for members in map(list, combinations(range(6), colluding)):
+        y = relays * relayed[..., members].sum(axis=2) * ~np.isin(range(5), members)
+        loudest = np.maximum(loudest, direct[:, members].sum(axis=1) + (x * y / (x + y + 1)).sum(axis=1))
+    return loudest
+
+
 class Soak:
     """The traffic and its counts."""
 
     def __init__(self, session: aiohttp.ClientSession) -> None:
         self._session, self._rng = session, np.random.default_rng(1)
         self._frames = [{**in_db(frame), "mean_sr": [5, 4, 3, 2, 1]} for frame in paper_frames(50_000)]
+        self._overheard = [frame | self._listeners() for frame in self._frames[:10_000]]
         self.statuses: Counter[int] = Counter()
         self.counts: Counter[str] = Counter()
+
+    def _listeners(self) -> dict[str, Any]:
+        rr, (se, *re) = (self._rng.normal(mean, 10, shape).round(2).tolist() for mean, shape in ((10, (5, 5)), (-5, 6)))
+        return {"rr": rr, "eavesdroppers": [{"se": se, "re": re}]}
 
     async def _call(self, path: str, body: Any = None, method: str = "POST") -> Any:
         data = body if isinstance(body, bytes | None) else orjson.dumps(body)
@@ -41,14 +60,17 @@ class Soak:
             return orjson.loads(await response.read() or b"null")
 
     def _draw(self, count: int) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-        """Settings that differ every time, so that the server's caches overflow."""
+        """Settings that differ every time, so that the server's caches overflow. A quarter have listeners."""
         rng = self._rng
-        settings = {
+        settings: dict[str, Any] = {
             "scheme": str(rng.choice(list(SCHEMES))),
             "num_cooperating": int(rng.integers(1, 6)),
             "total_power": rng.uniform(6, 12),
         }
-        return settings, [self._frames[index] for index in rng.integers(len(self._frames), size=count)]
+        frames = self._frames
+        if rng.random() < 0.25:
+            frames, settings["colluding"] = self._overheard, int(rng.integers(1, 3))
+        return settings, [frames[index] for index in rng.integers(len(frames), size=count)]
 
     def _check(self, settings: dict[str, Any], frames: list[dict[str, Any]], decisions: list[Any]) -> None:
         """Recompute the three constraints from each answer's own powers, with no tolerance."""
@@ -57,8 +79,10 @@ class Soak:
         tm = np.array([each["tm"] for each in decisions])
         x, y, total = source[:, None] * sr, relays * rd, source + relays.sum(axis=1)
         reliable = source * sd + (x * y / (x + y + 1)).sum(axis=1) >= RELIABLE[tm]
-        safe = reliable & (x.max(axis=1) <= SECURE[tm]) & (total <= settings["total_power"])
+        heard = _loudest(frames, settings["colluding"], source, x, relays) if "colluding" in settings else x.max(axis=1)
+        safe = reliable & (heard <= SECURE[tm]) & (total <= settings["total_power"])
         self.counts.update(decisions=len(tm), violations=int(np.where(tm > 0, ~safe, total > 0).sum()))
+        self.counts.update({"decisions against listeners": len(tm) * ("colluding" in settings)})
 
     async def _post(self) -> None:
         settings, frames = self._draw(POSTED)
