@@ -54,7 +54,7 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
     frame.strength, frame.slope = strength, frame.sd + strength  # A relay adds less than it hears.
     frame.budget = plan.total_power if adaptive else plan.total_power - size
     frame.size, frame.quota[0], frame.num_groups = size, size, 1
-    frame.work, frame.gap = plan.max_steps * WORK_A_STEP, 1.0
+    frame.work, frame.gap = (plan.max_steps - 1) * WORK_A_STEP, 1.0  # A search's first step is always taken.
     return count
 
 
