@@ -11,6 +11,7 @@ import numba
 from numba.core import event
 
 from laura_engine.solver.cache import ForgivingCache
+from laura_engine.solver.linking import ENTRY, INNER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +31,7 @@ def kernel(function: Function) -> Function:
 
     Without reference counts, passing an array costs no atomic operation.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": INNER}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
@@ -39,7 +40,7 @@ def entry(function: Function) -> Function:
     # Numba watches only the function's own file. With a digest in the name, which names the cache file,
     # a change to any kernel leaves the old machine code unused.
     function.__qualname__ += f"_{_sources_digest()}"
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=ENTRY, **_OPTIONS)(function)
     with suppress(RuntimeError):  # Neither the install folder nor the user's cache folder is writable.
         compiled._cache = ForgivingCache(function)  # All that `cache=True` does, but with our class.
     return cast(Function, compiled)
