@@ -68,6 +68,7 @@ FRAME = _record(
     num_listeners=int,  # those that also hear a relay
     secure=float,  # the threshold that they are held to
     defended=bool,  # whether the paper's problem was not enough
+    maximised=bool,  # whether the split in hand is proven the best in its mode
     strength=float,  # the most that the relays add to the slope
     headroom=float,  # the source power allowed for each unit of a secure threshold
     slope=float,  # snr_eq never exceeds slope * source power

@@ -140,7 +140,7 @@ def _tighten(
                 if heard > frame.secure * (1.0 + max(broken, 0.0)):
                     broken = heard / frame.secure - 1.0
                     listener_cut(relays, listeners[loudest], frame.secure, cut)
-                if broken <= min(tolerance, 0.25 * (1.0 - target / snr)) or frame.work <= 0:
+                if broken <= min(tolerance, 0.7 * (1.0 - target / snr)) or frame.work <= 0:
                     break
             if not excess(size, cut, basis) > 0.0:
                 break

@@ -3,7 +3,7 @@
 import math
 
 from laura_engine.solver.compiler import kernel
-from laura_engine.solver.defence.cuts import line_below, power_line
+from laura_engine.solver.defence.cuts import is_affordable, line_below, power_line
 from laura_engine.solver.defence.jamming import jamming_level
 from laura_engine.solver.defence.levels import level_above, level_below
 from laura_engine.solver.defence.listeners import DIRECT, RELAYED
@@ -59,34 +59,44 @@ def choose_cut(
 @kernel
 def _listener_error(frame: Record, relays: Records, listeners: Floats, source: float) -> None:
     """How much more the loudest listener really hears than the lines say, and its largest cause."""
-    loudest = frame.secure
-    frame.work -= 2 * frame.num_listeners * len(relays)
+    loudest, most = -1, frame.secure
+    frame.work -= (frame.num_listeners + 6) * len(relays)
     for row in range(frame.num_listeners):
-        snr, missed, by_margin, culprit, largest = listeners[row, DIRECT], 0.0, 0.0, 0, 0.0
+        snr = listeners[row, DIRECT]
         for position in range(len(relays)):
-            relay, link = relays[position], listeners[row, RELAYED + position]
-            if relay.odds and link:
-                intercept, slope = line_below(relay, link)
-                odds = relay.odds * link * relay.reach
-                share = true_share = odds / (1.0 + odds)
-                if relay.feared != relay.sr:
-                    odds = relay.odds * link * power_per_odds(relay, source, 0.0) / (source * relay.feared + 1.0)
-                    true_share = odds / (1.0 + odds)
-                error = relay.feared * (share - intercept - slope * relay.share)
-                snr, missed = snr + relay.feared * true_share, missed + error
-                by_margin += relay.feared * (true_share - share)
-                if error > largest:
-                    culprit, largest = position, error
-        if source * snr > loudest:
-            loudest = source * snr
-            error = min(1.0 - frame.secure / loudest, (missed + by_margin) / snr)
-            _note(frame, error, ODDS if largest > by_margin else SOURCE, culprit)
+            relay = relays[position]
+            snr += relay.feared * _true_share(relay, listeners[row, RELAYED + position], source)
+        if source * snr > most:
+            loudest, most = row, source * snr
+    if loudest < 0:
+        return
+    missed, by_margin, culprit, largest = 0.0, 0.0, 0, 0.0
+    for position in range(len(relays)):
+        relay, link = relays[position], listeners[loudest, RELAYED + position]
+        if relay.odds and link:
+            intercept, slope = line_below(relay, link)
+            odds = relay.odds * link * relay.reach
+            error = relay.feared * (odds / (1.0 + odds) - intercept - slope * relay.share)
+            missed += error
+            by_margin += relay.feared * (_true_share(relay, link, source) - odds / (1.0 + odds))
+            if error > largest:
+                culprit, largest = position, error
+    error = min(1.0 - frame.secure / most, (missed + by_margin) * source / most)
+    _note(frame, error, ODDS if largest > by_margin else SOURCE, culprit)
+
+
+@kernel
+def _true_share(relay: Record, link: float, source: float) -> float:
+    y = relay.odds * link * (source * relay.sr + 1.0)
+    return float(y / (y + (source * relay.feared + 1.0) * relay.rd))
 
 
 @kernel
 def _power_error(plan: Record, frame: Record, relays: Records, box: Record, spans: Records, source: float) -> float:
     """The share of snr_eq that goes if the relays give up the power that the lines did not count."""
     jamming = min(jamming_level(plan, frame, source), frame.budget)
+    if is_affordable(frame, relays, source, jamming):
+        return 0.0
     spent, missed, wanted, gain, loss, over_limits = source + jamming, jamming - box.jamming, 0.0, frame.sd, 0.0, 0.0
     for position in range(len(relays)):
         relay = relays[position]

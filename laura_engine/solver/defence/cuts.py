@@ -93,9 +93,21 @@ def power_line(relay: Record, box: Record, span: Record, source: float) -> tuple
 
 
 @kernel
+def is_affordable(frame: Record, relays: Records, source: float, jamming: float) -> bool:
+    """Whether the relays' odds obey every limit on power. They mostly do, and this costs less than the lines."""
+    spent, within = source + jamming, True
+    for relay in relays:
+        power = relay.odds * (source * relay.sr + jamming * relay.echo + 1.0) / relay.rd
+        spent, within = spent + power, within & (power <= relay.limit)
+    return within and spent <= frame.budget
+
+
+@kernel
 def power_cut(frame: Record, relays: Records, box: Record, spans: Records, basis: Floats, cut: Floats) -> float:
     """Write the budget, or a relay's limit if the vertex is further over that. Returns how far, relatively."""
     size, source = len(relays) + 1, basis[VERTEX, 0]
+    if is_affordable(frame, relays, source, box.jamming):
+        return 0.0
     worst, farthest = -1, 0.0
     cut[0], cut[size] = 1.0, frame.budget - box.jamming
     for position in range(len(relays)):

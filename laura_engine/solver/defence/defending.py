@@ -20,6 +20,7 @@ def defend(
     plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace, secure: float, goal: float
 ) -> None:
     """Raise the frame's split, which is allowed or has an snr_eq of 0, to the goal; to its maximum if that is inf."""
+    frame.maximised &= frame.snr > 0.0
     frame.secure = secure
     for jamming in range(1 + (plan.jamming and secure < math.inf)):
         top = start_jamming(plan, frame, relays, work.links, secure) if jamming else source_limit(plan, frame, secure)
@@ -65,8 +66,13 @@ def _improve(
             relay.odds = relay.power / power_per_odds(relay, guess, jamming)
             relay.share = relay.odds / (1.0 + relay.odds)
         offer_odds(plan, frame, relays, work.listeners, guess, top)
-        if frame.snr < goal and ceiling > target_of(frame, floor):
-            search_boxes(plan, frame, relays, work, top, ceiling, floor, goal)
+        if frame.snr < goal and ceiling > target_of(frame, floor) and (floor or not frame.maximised):
+            # A mode that works will need its best split, and going straight on spares a second tree.
+            thorough = floor > 0.0 and not (plan.least_power or plan.jamming) and frame.secure < math.inf
+            frame.gap = 1.0
+            search_boxes(plan, frame, relays, work, top, ceiling, floor, math.inf if thorough else goal)
+            frame.maximised = thorough and frame.snr >= goal and frame.gap == 1.0
+            frame.gap = gap if floor and frame.snr >= goal else max(gap, frame.gap)
     frame.work += reserve
 
 
