@@ -42,7 +42,7 @@ def test_a_mistake_gets_a_message_and_a_failing_status(arguments, env, message):
 
 @pytest.mark.parametrize("command", ["decide", "evaluate"])
 def test_the_example_in_the_help_runs(command):
-    [example] = re.findall(r"\{.*\}", re.sub(r"\x1b\[[\d;]*m", "", laura(command, "--help").stdout), re.DOTALL)
+    [example] = re.findall(r'\{".*\}', re.sub(r"\x1b\[[\d;]*m", "", laura(command, "--help").stdout), re.DOTALL)
     assert laura(command, "-", input=example).exit_code == 0
 
 

@@ -52,6 +52,8 @@ def import_curves(
         values = [0]
     if not all(RATE[0] <= value <= RATE[1] for value in values):
         raise typer.BadParameter(f"Give positive numbers up to {RATE[1]:g} between commas.", param_hint="--rates")
+    if len(values) < len(curves):
+        raise typer.BadParameter(f"Give at least {len(curves)}: one a curve.", param_hint="--rates")
     roles = {"snr": snr, "ebn0": ebn0, "ber": ber, "bler": bler, "errors": errors, "bits": bits, "blocks": blocks}
     choice = Choice({role: flags for role, flags in roles.items() if flags}, by or (), where or (), one_curve)
     with reporting_errors(), ExitStack() as held:
