@@ -12,8 +12,9 @@ from tools.processes import serving
 from tools.record_release import RELEASES
 from tools.surface import surface
 
-# The search proves an optimum to 1e-10, and least power to 1e-9. A flat optimum fixes its powers less closely.
 TOLERANCE = 1e-7
+# The least total power is proven to 1e-9. The optimum is flat, so that fixes its parts only to about the square root.
+FLAT_TOLERANCE = 3e-4
 # Null only for a table of block error rates, which no release could list.
 WIDENED = ["get /modes 200.ber_target_destination differs in type null"]
 
@@ -27,9 +28,9 @@ def read(path):
     return json.loads(path.read_text())
 
 
-def differences(old, new, path):
+def differences(old, new, path, tolerance=TOLERANCE):
     old.pop("version", None)
-    return list(changes(old, new, path, TOLERANCE))
+    return list(changes(old, new, path, tolerance))
 
 
 def test_the_schema_has_neither_lost_nor_narrowed(release):
@@ -44,7 +45,11 @@ def test_recorded_answers_stay(release, client):
     pairs = [json.loads(line) for line in (release / "answers.jsonl").read_text().splitlines()]
     assert len(pairs) > 50
     for line, pair in enumerate(pairs, 1):
-        assert differences(pair["answer"], ok(client.request(**pair["call"])), f"line {line}") == []
+        old, new = pair["answer"], ok(client.request(**pair["call"]))
+        thrifty = pair["call"].get("json", {}).get("objective") == "min_power"
+        assert differences(old, new, f"line {line}", FLAT_TOLERANCE if thrifty else TOLERANCE) == []
+        if thrifty and "power" in old:
+            assert new["power"]["total"] == pytest.approx(old["power"]["total"], rel=TOLERANCE)
 
 
 def test_a_half_done_job_resumes_to_the_result_that_the_release_gave(release, tmp_path):
