@@ -10,6 +10,7 @@ from laura_service.files.terminal import reporting_errors
 from laura_service.modes import command as modes
 from laura_service.sweeps import command as sweeps
 from laura_service.traces import command as traces
+from laura_service.waveforms import command as waveforms
 
 
 def serve(
@@ -30,6 +31,7 @@ app.command()(decisions.decide)
 app.command()(sweeps.evaluate)
 app.command()(traces.replay)
 app.command()(sweeps.figures)
+app.command()(waveforms.verify)
 app.add_typer(modes.app, name="modes")
 
 

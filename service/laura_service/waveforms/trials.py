@@ -1,0 +1,191 @@
+"""From a request to a trial: what is sent over which links, and what the model promises of it."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import orjson
+
+from laura_engine import InputError, Margins, Mode, Policy, from_db
+from laura_engine.internal import Listener, Targets, assess, given, named_table, read_taps
+from laura_service.decisions.auditing import AuditRequest, OwnPowers, audit_frame
+from laura_service.decisions.deciding import Decider, decide_frame, locating
+from laura_service.decisions.links import as_snrs, links_of, listeners_of
+from laura_service.decisions.requests import DecideRequest
+from laura_service.http.parsing import parse
+from laura_service.waveforms.air import Links, Powers, Receiver
+from laura_service.waveforms.codes import NUM_MODES
+
+Request = DecideRequest | AuditRequest
+
+
+class Party(NamedTuple):
+    """A receiver, and the SNR that the model gives it. `listener` is None for the destination."""
+
+    name: str
+    listener: Listener | None
+    receiver: Receiver
+    predicted_snr_db: float | None
+
+
+class Promise(NamedTuple):
+    """A mode, its targets, and its linear thresholds for them."""
+
+    mode: Mode
+    targets: Targets
+    secure_snr: float
+    reliable_snr: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """The destination is the first party, and the listeners follow. In outage there is no promise, and no party."""
+
+    table: str
+    tm: int
+    powers: Powers
+    promise: Promise | None
+    parties: list[Party]
+    notes: list[str]
+
+
+def read_body(data: bytes) -> Request:
+    """The body of `/audit` if it has a mode or powers of its own, and else that of `/decide`."""
+    try:
+        fields = orjson.loads(data)
+    except orjson.JSONDecodeError:  # The schema's parser says what is wrong.
+        fields = None
+    if isinstance(fields, dict) and fields.keys() & {"tm", "power", "power_dbm"}:
+        return parse(AuditRequest, data)
+    return parse(DecideRequest, data)
+
+
+def check_request(request: Request, policy: Policy, defend: bool) -> str:
+    """Refuse what cannot be sent. Returns the name of the table."""
+    table = next((name for name in NUM_MODES if policy.modes == named_table(name)), None)
+    if table is None:
+        raise InputError(
+            f"Only the measured tables come with a code to send. Give {' or '.join(NUM_MODES)} by name.", "modes"
+        )
+    frame = request.snrs
+    if getattr(frame, "equivalent", None) is not None:
+        raise InputError(
+            "Soundings do not tell the links that the samples must cross. Give sd and rd.", request.unit, "equivalent"
+        )
+    if not defend and isinstance(request, AuditRequest):
+        raise InputError("This request has its own mode and powers, so nothing is decided. Remove --no-defend.", "tm")
+    if not defend and frame.rr is None and not frame.eavesdroppers and policy.colluding == 1:
+        raise InputError(
+            "--no-defend has no listeners to leave out. Add rr, eavesdroppers or colluding, or remove the flag.",
+            request.unit,
+        )
+    return table
+
+
+def make_trial(request: Request, decider: Decider, defend: bool) -> Trial:
+    """Decide, unless the request has its own mode and powers, and set up every receiver."""
+    policy, unit = decider.policy(request), request.unit
+    table = check_request(request, policy, defend)
+    with locating(request, unit):
+        frame = as_snrs(request.snrs, unit, request.noise_floor_dbm)
+    notes = []
+    if isinstance(request, DecideRequest):
+        known = request if defend else _without_listeners(request, frame)
+        decision = decide_frame(known, known, decider.policy(known))
+        if not defend:
+            notes.append("The decision ignored rr, eavesdroppers and colluding. The blocks were sent with them.")
+        if decision["outage"]:
+            notes.append(f"The reason for the outage is {decision['outage_reason']}.")
+        request = AuditRequest.model_construct(
+            **dict(request), tm=decision["tm"], power=OwnPowers.model_construct(**decision["power"])
+        )
+    audit, powers = audit_frame(request, policy), _powers(request)
+    if "warning" in audit:
+        notes.append(audit["warning"])
+    if not request.tm:
+        return Trial(table=table, tm=0, powers=powers, promise=None, parties=[], notes=notes)
+
+    for_destination, for_listeners = _worst_links(frame, unit, policy)
+    predicted = {Listener(each["relays"], each["eavesdroppers"]): each["snr_db"] for each in audit["listeners"]}
+    parties = [Party("destination", None, Receiver(for_destination, powers), audit["equivalent_snr_db"])]
+    parties += [
+        Party(_name(each, request), each, Receiver(for_listeners, powers, each), predicted[each])
+        for each in _listeners(policy, len(frame.sr), len(frame.eavesdroppers))
+    ]
+    notes += _caveats(frame, policy, audit)
+    return Trial(
+        table=table, tm=request.tm, powers=powers, promise=_promise(policy, request.tm), parties=parties, notes=notes
+    )
+
+
+def _without_listeners(request: DecideRequest, frame: Any) -> DecideRequest:
+    """`frame` holds SNRs by now, since a list of noise floors would no longer match its receivers."""
+    unit = "snr_linear" if request.unit == "snr_linear" else "snr_db"
+    bare = frame.model_copy(update={"rr": None, "eavesdroppers": ()})
+    return request.model_copy(update={unit: bare, "rx_power_dbm": None, "noise_floor_dbm": None, "colluding": 1})
+
+
+def _powers(request: AuditRequest) -> Powers:
+    if power := request.power:
+        return Powers(power.source, np.array(power.relays, np.float64), power.destination)
+    assert request.power_dbm
+    levels = (request.power_dbm.source, *request.power_dbm.relays, request.power_dbm.destination)
+    source, *relays, destination = (request.from_dbm(level, "power_dbm") for level in levels)
+    return Powers(source, np.array(relays), destination)
+
+
+def _promise(policy: Policy, tm: int) -> Promise:
+    modes = tuple(mode for mode in policy.modes if isinstance(mode, Mode))
+    asked = Targets._make(given(getattr(policy, name)) for name in Targets._fields)
+    found = assess(modes, asked, policy.listener_decoder, True)[tm - 1]
+    return Promise(modes[tm - 1], found.targets, found.secure, found.reliable)
+
+
+def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:
+    """The links at the edge of the margins: those worst for the destination, and those best for the listeners."""
+    n, margins = len(frame.sr), policy.margin_db
+    measured = np.nan_to_num(links_of(frame, unit))
+    sd, sr, rd = measured[0], measured[1 : 1 + n], measured[1 + n :]
+    known = listeners_of(frame, unit)
+    rr = np.nan_to_num(np.reshape(known["rr"], (n, n))) if known["rr"] else np.zeros((n, n))
+    taps = read_taps((n,), None, known["eavesdroppers"], policy.leak_probability)
+    outsiders = taps.snrs[0, n:] if taps else np.zeros((0, 1 + n))
+
+    others = margins.sr if margins.listeners is None else margins.listeners
+    on_sd, on_sr, on_rd, on_others = from_db([margins.sd, margins.sr, margins.rd, others])
+    outsiders = outsiders * on_others
+    common = {"sd": sd / on_sd, "rd": rd / on_rd, "rr": rr * on_others, "se": outsiders[:, 0], "re": outsiders[:, 1:]}
+    return Links(sr=sr / on_sr, dr=rd * on_rd, **common), Links(sr=sr * on_sr, dr=rd / on_rd, **common)
+
+
+def _listeners(policy: Policy, num_relays: int, num_eavesdroppers: int) -> list[Listener]:
+    """The largest coalitions, since one more member never hears less."""
+    members = [relay for relay in range(num_relays) if relay not in policy.trusted_relays]
+    members += range(num_relays, num_relays + num_eavesdroppers)
+    return [
+        Listener(tuple(m for m in group if m < num_relays), tuple(m - num_relays for m in group if m >= num_relays))
+        for group in combinations(members, min(policy.colluding, len(members)) or 1)
+    ]
+
+
+def _name(listener: Listener, request: Request) -> str:
+    relays = (f"relay {request.relay_ids[relay] if request.relay_ids else relay}" for relay in listener.relays)
+    return " + ".join([*relays, *(f"eavesdropper {outsider}" for outsider in listener.eavesdroppers)])
+
+
+def _caveats(frame: Any, policy: Policy, audit: dict[str, Any]) -> list[str]:
+    """What the run does and does not show for this request."""
+    notes = {
+        "With margin_db, each receiver got its worst case: the destination the weakest links within the margins, "
+        "and the listeners the strongest.": policy.margin_db != Margins(),
+        "An eavesdropper known by its means got the levels that leak_probability guards against. No fading was drawn, "
+        "so that probability is not tested.": any(each.mean_se is not None for each in frame.eavesdroppers),
+        "One decoder cannot show that all fail. That rests on each listener's measured SNR staying under the bound.": (
+            policy.listener_decoder == "any"
+        ),
+        "enforce_security is false, but the listeners are judged all the same.": not policy.enforce_security,
+        f"The powers break {', '.join(audit['broken_limits'])}. They were sent as given.": audit["broken_limits"],
+        f"Not in the request, so not tested: {', '.join(audit['not_checked'])}.": audit["not_checked"],
+    }
+    return [note for note, applies in notes.items() if applies]
