@@ -145,6 +145,7 @@ def _promise(policy: Policy, tm: int) -> Promise:
 def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:
     """The links at the edge of the margins: those worst for the destination, and those best for the listeners."""
     n, margins = len(frame.sr), policy.margin_db
+    assert isinstance(margins, Margins)
     measured = np.nan_to_num(links_of(frame, unit))
     sd, sr, rd = measured[0], measured[1 : 1 + n], measured[1 + n :]
     known = listeners_of(frame, unit)
