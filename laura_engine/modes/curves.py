@@ -41,6 +41,7 @@ class BerCurve(Brief):
     blocks: Sequence[float] | None = None
     sliced_ber: Sequence[float] | None = None
     _usual_targets: ClassVar[Targets] = Targets()
+    _allowance_db: ClassVar[float] = 0.0  # how far its secure thresholds stay below what the points show
 
     def __post_init__(self) -> None:
         size = len(self.snr_db)

@@ -19,6 +19,7 @@ class MeasuredCurve(BerCurve):
     """A standard code's curves. At a BER of 0.1 a relay still gets some blocks whole, hence its block target."""
 
     _usual_targets = Targets(bler_target_relay=0.99, bler_target_destination=0.1)
+    _allowance_db = 0.1  # for the error of sampling and interpolating, which `laura verify` finds at about half of this
 
 
 def table_name(name: str) -> str:

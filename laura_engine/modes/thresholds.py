@@ -89,7 +89,8 @@ def _secure(mode: Mode, targets: Targets, decoder: ListenerDecoder) -> tuple[flo
         found.append((any_decoder_snr(mode.rate, target), "bound"))
     if targets.bler_target_relay:
         found.append((_block_threshold(mode, "bler_target_relay", targets.bler_target_relay), basis))
-    snr, basis = min(found)
+    allowance = 10 ** (known._allowance_db / 10) if isinstance(known, BerCurve) else 1.0
+    snr, basis = min((snr / allowance if basis == "curve" else snr, basis) for snr, basis in found)
     return _plausible(snr), basis
 
 

@@ -28,7 +28,7 @@ def test_overhearing_on_the_papers_network():
     assert exposed.security_violation_probability > 0.99 and exposed.spectral_efficiency > 1.7
     defended = point_of(frames=30_000, threats=Threats(overhearing=True))
     assert defended.security_violation_probability == defended.decode_probability == 0
-    assert defended.non_optimal_frames <= 30 and defended.spectral_efficiency_ci95[1] > 0.69
+    assert defended.non_optimal_frames <= 30 and defended.spectral_efficiency == pytest.approx(0.677, abs=0.012)
     assert defended.secure_spectral_efficiency == pytest.approx(defended.spectral_efficiency)
 
 

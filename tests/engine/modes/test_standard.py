@@ -34,6 +34,12 @@ def test_another_decoder_finds_about_the_same_thresholds():
     assert nr.modes[17].rate < nr.modes[16].rate
 
 
+def test_secure_thresholds_allow_for_the_tables_own_error():
+    policy = Policy(modes="wifi-ofdm", bler_target_relay=0)
+    as_measured = [mode.performance.secure_snr(0.1) for mode in policy.modes]
+    assert levels(policy)[0] == pytest.approx(10 * np.log10(as_measured) - 0.1)
+
+
 def test_a_relay_is_held_to_a_block_target_unless_that_is_lifted():
     usual, lifted = (levels(Policy(modes="nr-table-1", bler_target_relay=target))[0] for target in (None, 0))
     assert (usual <= lifted).all() and (lifted - usual).max() > 0.2
