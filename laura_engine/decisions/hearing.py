@@ -48,7 +48,9 @@ def destination_snr(channel: Channel, sending: Sending, margins: Margins = _EXAC
     sd, sr, rd = from_db([margins.sd, margins.sr, margins.rd])
     x, y = sending.source[:, None] * channel.sr / sr, sending.relays * channel.rd / rd
     direct = sending.source * channel.sd / sd * (sending.destination == 0)
-    return np.asarray(direct + _relayed(x, y, sending.destination[:, None] * channel.rd * rd))
+    return np.asarray(
+        direct + _relayed(x, y, sending.destination[:, None] * channel.rd * rd if sending.destination.any() else 0.0)
+    )
 
 
 def coalitions(policy: Policy, num_relays: int, num_eavesdroppers: int) -> list[Listener]:
@@ -69,7 +71,8 @@ def listener_snrs(channel: Channel, sending: Sending, listeners: list[Listener],
     for row, (relays, eavesdroppers) in zip(members, listeners, strict=True):
         row[[*relays, *(n + outsider for outsider in eavesdroppers)]] = 1.0
     x = sending.source[:, None] * channel.sr * sr
-    heard: Floats = x / (sending.destination[:, None] * channel.rd / rd + 1) @ members[:, :n].T
+    alone = x / (sending.destination[:, None] * channel.rd / rd + 1) if sending.destination.any() else x
+    heard: Floats = np.einsum("fi,li->fl", alone, members[:, :n], order="F")
     if taps is None:
         return heard
     pooled = members @ taps * others

@@ -55,7 +55,9 @@ class JudgingChunk:
                 means * each.reshape(-1, *means.shape) for each in self.draws.fades(means.size, 1)
             )
         results, powers = self._decide(self.contender, links, measured_taps)
-        sums = self._judge(Channel.of(self.means * true, true_taps), results, powers)
+        # Column by column, NumPy's inner loops run over the frames and not over a few relays.
+        channel = Channel.of(np.multiply(self.means, true, order="F"), true_taps)
+        sums = self._judge(channel, results, np.asfortranarray(powers))
         if self.baseline:
             others = (
                 results if self.baseline is self.contender else self._decide(self.baseline, links, measured_taps)[0]
@@ -76,8 +78,8 @@ class JudgingChunk:
         return run_solver(watch, links, self.means[None, 1:].copy(), 1.0, False, taps)[:2]
 
     def _judge(self, channel: Channel, results: Records, powers: Floats) -> dict[str, Floats | float]:
-        sending, tm = Sending(results["source"], powers, results["jamming"]), results["tm"]
-        efficiency, secure, reliable = self.contender.truths[:, tm]
+        sending, tm = Sending(results["source"].copy(), powers, results["jamming"].copy()), results["tm"].copy()
+        efficiency, secure, reliable = self.contender.truths.take(tm, axis=1)
         snr = destination_snr(channel, sending)
         heard = listener_snrs(channel, sending, list(self.listeners)).max(axis=1, initial=0.0)
         lost, leaked = snr < reliable, heard > secure
@@ -90,8 +92,8 @@ class JudgingChunk:
             "relay_frames": (powers > 0).sum(axis=0),
             "leaked": leaked.sum(),
             "lost": lost.sum(),
-            "delivered": efficiency[~lost].sum(),
-            "delivered_securely": efficiency[~lost & ~leaked].sum(),
+            "delivered": (efficiency * ~lost).sum(),
+            "delivered_securely": (efficiency * ~(lost | leaked)).sum(),
         }
         if self.threats:
             rates = secrecy_rate(snr, heard)
