@@ -140,3 +140,19 @@ def test_outdated_fades_keep_their_law_and_have_the_right_correlation(fading, la
 def test_a_relay_on_top_of_the_destination_is_refused():
     with pytest.raises(InputError, match="relay_distance: Relay 0"):
         Network.line(relay_distance=1)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"max_relay_power": [1, 1.2, 1, 3, 1], "max_source_power": 2},
+        {"margin_db": 0.5, "trusted_relays": [0, 1]},
+        {"modes": "dvb-s2", "max_tm": 20, "reliability_offset_db": -3},
+        {"enforce_security": False, "total_power": 4.5},
+    ],
+)
+def test_screening_frames_in_blocks_changes_no_mode(options):
+    policies = [Policy(scheme=scheme, num_cooperating=size, **options) for scheme in SCHEMES for size in (0, 3)]
+    sweep = Sweep(policies=policies, mean_sd_db=[-20, -5, 8], frames=1500, seed=2)
+    for screened, full in zip(simulate(sweep), simulate(replace(sweep, power_statistics=True)), strict=True):
+        assert screened.tm_probabilities == full.tm_probabilities

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from laura_engine import Margins, Policy, decide, decide_many, from_db
+from laura_engine.internal import solve
 from laura_engine.schemes import SCHEMES
 from tests.oracle import assert_safe, best_mode, best_snr
 
@@ -150,3 +151,23 @@ def test_a_search_that_runs_out_does_not_blame_the_channel():
 def test_ties_go_to_the_earlier_relay(scheme):
     decision = decide(0.5, [2.0] * 4, [9.0] * 4, Policy(scheme=scheme, num_cooperating=2), mean_sr=[1.0] * 4)
     assert decision.cooperating_relays == [0, 1]
+
+
+def limited_frame(rng, n):
+    """Weak second hops and limits that rise with the first, so that many subsets nearly tie."""
+    spread = rng.uniform(-8, 8, n)
+    sr, rd = 10 + spread, rng.uniform(-15, 5) - rng.uniform(0.2, 1) * spread
+    limits = from_db(rng.uniform(-0.4, 0.4) * spread + rng.normal(0, 0.05, n))
+    policy = Policy(num_cooperating=int(rng.integers(1, n)), max_relay_power=limits.tolist(), enforce_security=False)
+    return 0.02, from_db(sr), from_db(rd), policy
+
+
+def test_large_frames_with_amplifier_limits_are_mostly_proven_and_always_within_the_budget():
+    rng, proven = np.random.default_rng(8), 0
+    for _ in range(60):
+        sd, sr, rd, policy = limited_frame(rng, 128)
+        [result], [powers] = solve(np.hstack((sd, sr, rd))[None], policy, None)
+        assert_safe(policy, sd, sr, rd, result["tm"], result["source"], powers)
+        assert result["spent"] < 1.1 * policy.max_search_steps
+        proven += result["gap"] == 1
+    assert proven >= 54
