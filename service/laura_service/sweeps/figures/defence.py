@@ -66,7 +66,7 @@ DEFENCE_STUDIES = {
         [
             {"panel": panel, "curve": decoder + jamming}
             for panel in ("One relay", "Three of five relays")
-            for decoder in ("by the table", "against any decoder")
+            for decoder in ("by the table", "any decoder")
             for jamming in ("", ", with jamming")
         ],
         _SHARE,
