@@ -47,6 +47,11 @@ def test_the_readme_shows_the_answer_that_its_curl_line_gets(run):
     assert json.loads(shown).items() <= answer.items()
 
 
+def test_the_walk_through_shows_the_gain_settings_that_it_gets(run):
+    [(_, shown)] = blocks("testbed.md", "csv")
+    assert run(*blocks("testbed.md", "sh")[0]) == shown
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_to_files_and_headings(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
