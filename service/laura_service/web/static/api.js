@@ -12,12 +12,14 @@ export class Refusal extends Error {
   }
 }
 
-/** The response, or a Refusal. A 401 also raises the event `key-needed`. */
-export async function send(path, { method = "GET", body } = {}) {
-  const headers = { "Content-Type": "application/json" };
+/** The response, or a Refusal. The body is a file, or else goes as JSON. A 401 also raises the event `key-needed`. */
+export async function send(path, { method = "GET", body, signal } = {}) {
+  const isFile = body instanceof Blob;
+  const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
   if (hasKey()) headers.Authorization = `Bearer ${sessionStorage.getItem(KEY)}`;
-  const response = await fetch(path, { method, headers, body: JSON.stringify(body) }).catch(() => {
-    throw new Refusal(0, [{ loc: [], msg: "The service does not answer. Check that it is running." }]);
+  const response = await fetch(path, { method, headers, signal, body: isFile ? body : JSON.stringify(body) }).catch(() => {
+    const advice = isFile ? ", and choose the file again if it has changed" : "";
+    throw new Refusal(0, [{ loc: [], msg: `The service does not answer. Check that it is running${advice}.` }]);
   });
   if (response.ok) return response;
   if (response.status === 401) {
@@ -28,5 +30,13 @@ export async function send(path, { method = "GET", body } = {}) {
   throw new Refusal(response.status, (await response.json().catch(() => fallback)).detail);
 }
 
-export const get = async (path) => (await send(path)).json();
+// A seed may have more digits than a JavaScript number holds, so such a number travels as it was written.
+export const exactly = (digits) => (Number.isSafeInteger(+digits) || !JSON.rawJSON ? +digits : JSON.rawJSON(digits));
+const keepSeed = (name, value, { source } = {}) => (name === "seed" && /^\d+$/.test(source) ? exactly(source) : value);
+
+export const get = async (path) => JSON.parse(await (await send(path)).text(), keepSeed);
 export const post = async (path, body) => (await send(path, { method: "POST", body })).json();
+
+/** A path with those of the parameters that have a value. */
+export const withQuery = (path, parameters) =>
+  `${path}?${new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null))}`;

@@ -22,13 +22,35 @@ export const fixed = (value, digits = 2) =>
 
 export const significant = (value) => (value !== 0 && value < 0.001 ? value.toExponential(1) : String(+value.toPrecision(3)));
 
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const listed = (items) => new Intl.ListFormat("en-GB").format(items);
+
+export const badge = (kind, text) => html("span", { class: `badge ${kind}` }, text);
+export const caution = (text) => html("p", { class: "note caution" }, text);
+export const removeButton = (what, click) =>
+  html("button", { type: "button", class: "quiet", "aria-label": `Remove ${what}`, click }, "✕");
+
+/** Bring a result into view. Where it lies below its form, as on a phone, the focus follows. */
+export function reveal(card) {
+  const { top } = card.getBoundingClientRect();
+  if (top < 0 || top > innerHeight / 2) card.scrollIntoView();
+  if (matchMedia("(max-width: 900px)").matches) card.focus({ preventScroll: true });
+}
+
+export async function saveAs(name, response) {
+  const link = html("a", { href: URL.createObjectURL(await response.blob()), download: name });
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
 /** `columns` maps each heading to its class. A row is a list of cells, each a `td` or its content. */
 export function table(columns, rows, isCurrent = () => false) {
-  const classes = Object.values(columns);
-  const cell = (content, i) => (content?.tagName === "TD" ? content : html("td", { class: classes[i] }, content));
+  const [names, classes] = [Object.keys(columns), Object.values(columns)];
+  const cell = (content, i) =>
+    (content?.tagName === "TD" ? content : html("td", { class: classes[i], "data-heading": names[i] }, content));
   const heading = (name, i) => html("th", { scope: "col", class: classes[i] }, name);
   return html("table", {},
-    html("thead", {}, html("tr", {}, Object.keys(columns).map(heading))),
+    html("thead", {}, html("tr", {}, names.map(heading))),
     html("tbody", {}, rows.map((row, i) => html("tr", { class: isCurrent(i) && "current" }, row.map(cell)))));
 }
 

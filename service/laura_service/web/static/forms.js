@@ -1,25 +1,49 @@
-// A control's name is the path of its field in the request, which ties each error to its control.
+// Reading forms. A control's name is the path of its field in the request.
 
-import { html } from "./dom.js";
+import { exactly } from "./api.js";
 
 /** What is not a number goes to the service as typed, so that the service names the fault. */
 export function readNumber(text) {
   const tidy = text.trim().replace("−", "-").replace(/^([-+]?\d+),(\d{1,2})$/, "$1.$2");
   if (tidy === "") return null;
+  if (/^[1-9]\d{15,18}$/.test(tidy)) return exactly(tidy);
   return Number.isFinite(+tidy) ? +tidy : text;
 }
+
+const numbers = (text, separator = /[,;\s]+/) => text.split(separator).filter(Boolean).map(readNumber);
+const LISTS = {
+  "": numbers,
+  pairs: (text) => text.split(";").filter((pair) => pair.trim()).map((pair) => numbers(pair)),
+  negative: (text) => numbers(text, /[;\s]+|,(?!\d)/), // Among negative numbers, a comma before a digit is a decimal mark.
+};
 
 function valueOf(control) {
   if (control.type === "checkbox") return control.checked;
   if (control.value.trim() === "") return null;
-  if (control.tagName === "SELECT") return control.value;
-  return "list" in control.dataset ? control.value.split(/[,;\s]+/).filter(Boolean).map(readNumber) : readNumber(control.value);
+  if ("boolean" in control.dataset) return control.value === "true";
+  if (control.tagName === "SELECT" || "text" in control.dataset) return control.value;
+  return "list" in control.dataset ? LISTS[control.dataset.list](control.value) : readNumber(control.value);
 }
 
-/** The filled controls as a nested object. Those in the relay table, and unnamed ones, are left to the caller. */
+/** The named controls, less those marked `data-own`, which their view reads itself. */
+export const controlsOf = (form) => [...form.querySelectorAll(":is(input, select)[name]:not([data-own], [data-own] *)")];
+
+export const isInUse = (control) => !control.closest("[data-when][hidden]");
+
+/** Show the parts whose `data-when` holds. The controls in the others do not count. */
+export function applyConditions(form) {
+  for (const part of form.querySelectorAll("[data-when]")) {
+    const [name, wanted] = part.dataset.when.split("=");
+    const control = form.elements.namedItem(name);
+    const value = control.type === "checkbox" ? control.checked : control.value;
+    part.hidden = wanted === undefined ? !value : value !== wanted;
+  }
+}
+
+/** The filled controls as a nested object. */
 export function readForm(form) {
   const request = {};
-  for (const control of form.querySelectorAll(":is(input, select)[name]:not(table *)")) {
+  for (const control of controlsOf(form).filter(isInUse)) {
     const value = valueOf(control);
     const path = control.name.split(".");
     const last = path.pop();
@@ -28,39 +52,19 @@ export function readForm(form) {
   return request;
 }
 
-export function clearErrors(form) {
-  for (const error of form.querySelectorAll(".error, .error-row")) error.remove();
-  for (const control of form.querySelectorAll("[aria-invalid]")) {
-    control.removeAttribute("aria-invalid");
-    control.removeAttribute("aria-describedby");
+/** Give a control a value. Returns false if it cannot hold that one. */
+export function setControl(control, value) {
+  if (control.type === "checkbox") {
+    if (!["true", "false"].includes(String(value))) return false;
+    control.checked = String(value) === "true";
+    return true;
   }
+  if (control.tagName === "SELECT" && ![...control.options].some((option) => option.value === String(value))) return false;
+  control.value = value;
+  return true;
 }
 
-function controlFor(form, loc) {
-  for (let length = loc.length; length > 1; length--) {
-    const control = form.elements.namedItem(loc.slice(1, length).join("."));
-    if (control) return control;
-  }
-  return null;
-}
-
-const FOR_PEOPLE = { float_type: "Enter a number.", int_type: "Enter a whole number.", missing: "Enter a value." };
-
-/** Put each fault beside its control, or else by the form's button. Returns the first control at fault. */
-export function showErrors(form, faults) {
-  clearErrors(form);
-  faults.forEach((fault, index) => {
-    const control = controlFor(form, fault.loc);
-    if (control?.hasAttribute("aria-invalid")) return;
-    const id = `${form.id}-error-${index}`;
-    const message = html("span", { class: "error", role: "alert", id }, FOR_PEOPLE[fault.type] ?? fault.msg);
-    if (!control) return form.querySelector(".primary").parentElement.before(message);
-    control.setAttribute("aria-invalid", "true");
-    control.setAttribute("aria-describedby", id);
-    control.closest("details")?.setAttribute("open", "");
-    const row = control.closest("tr");
-    if (row) row.after(html("tr", { class: "error-row" }, html("td"), html("td", { colspan: 5 }, message)));
-    else control.closest("label, fieldset").append(message);
-  });
-  return form.querySelector(":is(input, select)[aria-invalid]");
+/** Open the folded parts that hold these controls. */
+export function unfold(controls) {
+  for (const control of controls) control.closest("details")?.setAttribute("open", "");
 }

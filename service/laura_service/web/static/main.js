@@ -1,21 +1,24 @@
 // Switching views, and the API key.
 
 import { get, hasKey, setKey } from "./api.js";
-import { setUpDecide } from "./decide.js";
+import { offerChoices } from "./choices.js";
+import { setUpDecide } from "./decide/view.js";
 import { byId } from "./dom.js";
-import { setUpEvaluate } from "./evaluate.js";
+import { setUpEvaluate } from "./evaluate/view.js";
+import { setUpTrace } from "./trace/view.js";
 
-const schemes = (await get("schemes")).schemes.map((scheme) => scheme.name);
-const views = { decide: setUpDecide(schemes), evaluate: setUpEvaluate(schemes) };
+const { schemes } = await get("schemes");
+offerChoices(schemes);
+const views = { decide: setUpDecide(schemes), evaluate: setUpEvaluate(schemes), trace: setUpTrace() };
 
 function showView() {
-  const [wanted, argument] = location.hash.slice(1).split("/");
+  const [, wanted, argument] = location.hash.match(/^#?([^/?]*)[/?]?(.*)$/);
   const current = Object.hasOwn(views, wanted) ? wanted : "decide";
   for (const name of Object.keys(views)) {
     byId(name).hidden = name !== current;
     document.querySelector(`nav a[href="#${name}"]`).ariaCurrent = name === current ? "page" : null;
   }
-  views[current](argument);
+  views[current]((wanted === current && argument) || undefined);
 }
 
 function showKeyForm(shown, note = "Kept in this tab only.") {

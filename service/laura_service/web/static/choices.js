@@ -1,0 +1,34 @@
+// The schemes, mode tables and decoders that every view offers, in words.
+
+import { get, withQuery } from "./api.js";
+import { html } from "./dom.js";
+
+const TABLES = { "": "The server's", paper: "The paper's", "nr-table-1": "5G NR table 1", "wifi-ofdm": "802.11a/g", "dvb-s2": "DVB-S2" };
+const DECODERS = { "": "As in the table", any: "Any decoder" };
+const SELECTIONS = {
+  best_subset: "Picks the best set of relays",
+  highest_sr: "Picks the relays that hear the source best",
+  highest_mean_sr: "Picks the relays that hear the source best on average",
+};
+const POWER_RULES = {
+  adaptive: "and adapts every power to the frame",
+  constant_relays: "and adapts only the source's power",
+  constant: "and keeps every power constant",
+};
+const TARGETS = ["listener_decoder", "ber_target_relay", "ber_target_destination", "bler_target_relay", "bler_target_destination"];
+
+/** The mode table that a request's settings give. */
+export const fetchModes = (settings) =>
+  get(withQuery("modes", { table: settings.modes, ...Object.fromEntries(TARGETS.map((name) => [name, settings[name]])) }));
+
+export const schemeLine = (scheme) => `${SELECTIONS[scheme.selection]}, ${POWER_RULES[scheme.power_rule]}.`;
+export const modeName = (mode) => mode.name ?? [mode.modulation, mode.code_rate].filter(Boolean).join(" ");
+
+export function offerChoices(schemes) {
+  const choices = { scheme: Object.fromEntries(schemes.map(({ name }) => [name, name])), modes: TABLES, listener_decoder: DECODERS };
+  for (const [field, options] of Object.entries(choices)) {
+    for (const select of document.querySelectorAll(`select[name="${field}"], select[name="settings.${field}"]`)) {
+      select.append(...Object.entries(options).map(([value, text]) => html("option", { value }, text)));
+    }
+  }
+}

@@ -1,0 +1,75 @@
+// What a relay would get if it overheard the others: the same mode and powers, audited over an assumed link.
+
+import { post } from "../api.js";
+import { byId, fixed, html } from "../dom.js";
+import { checkRequired, clearErrors, faultsOf, showErrors } from "../errors.js";
+import { readNumber, unfold } from "../forms.js";
+import { listenerName, listenerTable } from "./listeners.js";
+import { auditOf } from "./request.js";
+
+const [button, panel, output] = ["overhear", "overheard", "overheard-answer"].map(byId);
+const level = panel.elements.assumed;
+
+let answer;
+let latest = 0;
+
+function open(isOpen) {
+  panel.hidden = !isOpen;
+  button.ariaExpanded = isOpen;
+  if (isOpen) refresh();
+}
+
+export function offerOverhearing(next) {
+  const { links, decision, audit, unit } = next;
+  // Relays tend to stand close together, so their links start at the strongest that the frame has.
+  if (panel.hidden || unit !== answer.unit) level.value = Math.max(links.sd, ...links.sr, ...links.rd.filter((link) => link !== null));
+  answer = next;
+  button.hidden = !audit?.listeners.length || Boolean(links.rr) || links.sr.length < 2 || Boolean(decision.warning);
+  open(!panel.hidden && !button.hidden);
+}
+
+function finding({ closest_listener: closest, secure }, mode, link) {
+  if (!closest) return `Over assumed links of ${link}, nobody would hear anything.`;
+  const outcome = secure ? `within the secure limit of ${fixed(mode.secure_snr_db)} dB. Stronger links may change that`
+    : closest.snr_db >= mode.reliable_snr_db ? "and decode as reliably as the destination must"
+      : `above the secure limit of ${fixed(mode.secure_snr_db)} dB`;
+  return `Over assumed links of ${link}, ${listenerName(closest).toLowerCase()} would hear ${fixed(closest.snr_db)} dB, ${outcome}.`;
+}
+
+async function judge({ request, field, links, unit, decision, modes }) {
+  if (decision.power.destination) {
+    return [html("b", {}, "A relay that overhears can cancel the jamming, so this frame is not secure against one.")];
+  }
+  checkRequired(panel);
+  const assumed = readNumber(level.value);
+  const rr = links.sr.map((_, i) => links.sr.map((_, j) => (i === j ? null : assumed)));
+  const { jamming, max_destination_power, max_destination_power_dbm, ...unjammed } = request;
+  const audit = await post("audit", auditOf({ ...unjammed, [field]: { ...links, rr } }, decision));
+  const mode = modes.modes[decision.tm - 1];
+  return [html("b", {}, finding(audit, mode, `${assumed} ${unit}`)), listenerTable(audit, mode, "Would hear (dB)")];
+}
+
+async function refresh() {
+  const turn = ++latest;
+  output.replaceChildren();
+  try {
+    const parts = await judge(answer);
+    if (turn !== latest) return;
+    clearErrors(panel);
+    output.replaceChildren(...parts);
+  } catch (error) {
+    if (turn === latest) showErrors(panel, faultsOf(error).map((fault) => (fault.loc.includes("rr") ? { ...fault, loc: ["form", "assumed"] } : fault)));
+  }
+}
+
+button.addEventListener("click", () => open(panel.hidden));
+panel.addEventListener("input", refresh);
+panel.addEventListener("submit", (event) => event.preventDefault());
+byId("guard").addEventListener("click", () => {
+  const { overhearing, assumed_rr } = byId("decide-form").elements;
+  overhearing.checked = true;
+  assumed_rr.value = level.value;
+  unfold([overhearing]);
+  overhearing.form.dispatchEvent(new Event("input"));
+  byId("decision-card").focus();
+});

@@ -1,0 +1,96 @@
+// Watching a job.
+
+import { get, send, withQuery } from "../api.js";
+import { byId, counted, html, saveAs } from "../dom.js";
+import { isActive, pathOf, showHistory } from "./history.js";
+import { showResult } from "./results.js";
+
+const POLL_MS = 400;
+const DOWNLOADS = {
+  "This chart": { png: "PNG", svg: "SVG", pdf: "PDF" },
+  "All numbers": { csv: "CSV", json: "JSON", mat: "MATLAB" },
+};
+
+let current;
+let turn = 0;
+
+function say(message, kind = "muted") {
+  Object.assign(byId("job-status"), { textContent: message, className: kind });
+}
+
+const reporting = (action) => (...inputs) => action(...inputs).catch((error) => say(error.message, "error"));
+
+/** Show a job, or with no id only the list, and keep both current while anything runs. `opened` gets its settings. */
+export async function openJob(id = current, opened = () => {}) {
+  const mine = ++turn;
+  if (id !== current) {
+    showResult(null);
+    say("Opening…");
+  }
+  current = id;
+  let [busy, settled] = [true, !id];
+  while (busy && mine === turn && !byId("evaluate").hidden) {
+    try {
+      settled ||= await refresh(id, mine, opened);
+      busy = false;
+    } catch (error) {
+      if (mine === turn) say(error.message, "error");
+      busy = [0, 429, 503].includes(error.status);
+      settled = !busy;
+    }
+    const jobs = await reporting(showHistory)(() => current, { remove, reload: () => openJob() });
+    busy ||= !settled || Boolean(jobs?.some(isActive));
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  }
+}
+
+/** Returns whether the job has ended. */
+async function refresh(id, mine, opened) {
+  const job = await get(pathOf(id));
+  const result = await get(`${pathOf(id)}/result`);
+  if (mine !== turn) return true;
+  await opened(id, result.settings);
+  if (mine !== turn) return true;
+  const status = {
+    queued: "Waiting for its turn.",
+    running: `Running: ${Math.floor(100 * job.progress)}%.`,
+    done: "Done.",
+    cancelled: "Cancelled. These are the results so far.",
+    failed: "Failed.",
+  }[job.status];
+  const { enforce_security: secured, threats } = result.settings;
+  const caveat = !secured ? " Security is off." : threats?.defend === false ? " The decisions ignore the threats." : "";
+  const size = `${counted(job.num_points, "point")}, seed ${JSON.stringify(result.seed)}.`;
+  say(`${status} ${job.error ?? size}${caveat}`, job.error ? "error" : "muted");
+  byId("running").hidden = !isActive(job);
+  byId("progress").value = job.progress;
+  showResult(result);
+  return !isActive(job);
+}
+
+const remove = reporting(async (job) => {
+  await send(pathOf(job.id), { method: "DELETE" });
+  if (job.id === current) {
+    current = undefined;
+    history.replaceState(null, "", "#evaluate");
+    showResult(null);
+    say("Removed.");
+  }
+  openJob();
+});
+
+const download = reporting(async (format) => {
+  const measure = format in DOWNLOADS["This chart"] ? byId("measure").value : null;
+  const name = ["laura", current, measure].filter(Boolean).join("-");
+  await saveAs(`${name}.${format}`, await send(withQuery(`${pathOf(current)}/result`, { format, measure })));
+});
+
+byId("downloads").append(...Object.entries(DOWNLOADS).map(([what, formats]) =>
+  html("div", { class: "row", role: "group", "aria-label": `Download ${what.toLowerCase()}` },
+    html("span", { class: "muted" }, what),
+    Object.entries(formats).map(([format, name]) => html("button", { type: "button", click: () => download(format) }, name)))));
+byId("cancel").addEventListener("click", reporting(async () => {
+  byId("running").hidden = true;
+  await send(`${pathOf(current)}?only_cancel=true`, { method: "DELETE" });
+  openJob();
+}));

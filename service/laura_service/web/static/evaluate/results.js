@@ -1,0 +1,118 @@
+// Showing a sweep's points: which curves they form, and their table.
+
+import { asText, chartIn, COLOURS, DASHES } from "../chart.js";
+import { byId, fixed, html, significant, table } from "../dom.js";
+
+const MEASURES = {
+  spectral_efficiency: ["Spectral efficiency", "bit/s/Hz"],
+  outage_probability: ["Outage probability"],
+  secure_spectral_efficiency: ["Delivered securely", "bit/s/Hz"],
+  delivered_spectral_efficiency: ["Delivered", "bit/s/Hz"],
+  security_violation_probability: ["Leak probability"],
+  decode_probability: ["Probability that a listener decodes"],
+  reliability_violation_probability: ["Loss probability"],
+  secrecy_rate: ["Secrecy rate", "bit/s/Hz"],
+  secrecy_outage_probability: ["Secrecy outage probability"],
+  mean_source_power: ["Mean source power", "× nominal"],
+  mean_destination_power: ["Mean jamming power", "× nominal"],
+};
+const AXES = {
+  mean_sd_db: "Mean direct link SNR (dB)",
+  relay_distance: "Relay distance (× S–D)",
+  total_power: "Total power (× nominal)",
+  num_cooperating: "Cooperating relays",
+};
+const NAMES = {
+  scheme: (name) => name,
+  num_cooperating: (count) => `${count} cooperating`,
+  relay_distance: (x) => `relays at ${x}`,
+  total_power: (power) => `power ${significant(power)}`,
+};
+
+const drawChart = chartIn(byId("chart"));
+let [points, seed] = [[]];
+
+const digits = (value) => (value < 0.01 ? significant(value) : fixed(value, 4));
+const span = (interval) => interval?.map(digits).join(" to ");
+
+export function showResult(result) {
+  [points, seed] = [result?.points ?? [], result?.seed];
+  byId("results").hidden = byId("measure-label").hidden = !points.length;
+  if (!result) byId("running").hidden = true;
+  const [select, offered] = [byId("measure"), Object.keys(MEASURES).filter((name) => points.some((point) => point[name] != null))];
+  if (points.length && offered.join() !== [...select.options].map((option) => option.value).join()) {
+    const chosen = select.value;
+    select.replaceChildren(...offered.map((name) => html("option", { value: name, selected: name === chosen }, MEASURES[name][0])));
+  }
+  draw();
+}
+
+/** The field along the x axis, and a curve for each combination of the others that vary. */
+function curvesOf(measure) {
+  const varies = (name) => points.some((point) => point[name] !== points[0][name]);
+  const axis = Object.keys(AXES).find(varies) ?? "mean_sd_db";
+  const [hue = "scheme", ...rest] = Object.keys(NAMES).filter((name) => name !== axis && varies(name));
+  const [colours, dashes] = [[], []];
+  const place = (seen, key) => (seen.includes(key) ? seen.indexOf(key) : seen.push(key) - 1);
+  const groups = Map.groupBy(points.filter((point) => point[measure] != null), (point) => [hue, ...rest].map((name) => point[name]).join());
+  const curves = [...groups.values()].map((group) => ({
+    name: [hue, ...rest].map((name) => NAMES[name](group[0][name])).join(", "),
+    colour: COLOURS[place(colours, group[0][hue]) % COLOURS.length],
+    dash: DASHES[place(dashes, rest.map((name) => group[0][name]).join()) % DASHES.length],
+    samples: group.map((point) => ({ x: point[axis], y: point[measure], interval: point[`${measure}_ci95`], frames: point.frames }))
+      .sort((a, b) => a.x - b.x),
+  }));
+  return { axis, curves };
+}
+
+/** A log axis has no zero, so a point with no event at all stands at the most that it could be. */
+function tracesOf({ name, colour, dash, samples }, isLog) {
+  const hover = ({ x, y, interval }) =>
+    [name, `${digits(y)} at ${x}`, interval && `95%: ${span(interval)}`].filter(Boolean).map(asText).join("<br>");
+  const placed = (some, y) => ({ x: some.map((sample) => sample.x), y: some.map(y), text: some.map(hover) });
+  const unseen = samples.filter((sample) => isLog && sample.y === 0 && sample.interval);
+  const reach = (end) => samples.map(({ y, interval }) => Math.abs((interval?.[end] ?? y) - y));
+  return [
+    {
+      ...placed(samples, ({ y }) => (isLog && y === 0 ? null : y)),
+      mode: "lines+markers",
+      line: { color: colour, dash, width: 2 },
+      marker: { size: 5 },
+      error_y: { symmetric: false, arrayminus: reach(0), array: reach(1), width: 0, thickness: 1, color: colour },
+    },
+    ...(unseen.length
+      ? [{ ...placed(unseen, ({ interval }) => interval[1]), mode: "markers", marker: { color: colour, symbol: "triangle-down-open", size: 8 } }]
+      : []),
+  ];
+}
+
+function showNumbers(axis, curves) {
+  const columns = { Curve: "lead", [AXES[axis]]: "number", Value: "number", "95% interval": "number", Frames: "number" };
+  byId("points").replaceChildren(table(columns, curves.flatMap(({ name, samples }) =>
+    samples.map(({ x, y, interval, frames }) => [name, x, digits(y), span(interval) ?? "–", frames.toLocaleString()]))));
+}
+
+function draw() {
+  if (!points.length) return;
+  const measure = byId("measure").value;
+  const [title, unit] = MEASURES[measure];
+  const isLog = !unit && byId("log").checked;
+  const { axis, curves } = curvesOf(measure);
+  const samples = curves.flatMap((curve) => curve.samples);
+  const [hasZeros, hasIntervals] = [isLog && samples.some(({ y }) => y === 0), samples.some(({ interval }) => interval)];
+  byId("log-label").hidden = Boolean(unit);
+  byId("chart-note").textContent = [
+    hasIntervals && "Bars are 95% intervals.",
+    hasZeros && (hasIntervals ? "▽ marks a point where it never happened, at the top of its interval." : "A log axis leaves out zeros."),
+  ].filter(Boolean).join(" ");
+  if (byId("numbers").open) showNumbers(axis, curves);
+  drawChart(
+    curves.map((curve) => ({ name: curve.name, traces: tracesOf(curve, isLog) })),
+    { title: AXES[axis] },
+    { title: unit ? `${title} (${unit})` : title, ...(isLog ? { type: "log", exponentformat: "power" } : { type: "linear", rangemode: "tozero" }) },
+    JSON.stringify([seed, axis, measure, isLog]),
+  ).catch((error) => { byId("chart-note").textContent = error.message; });
+}
+
+for (const id of ["measure", "log"]) byId(id).addEventListener("change", draw);
+byId("numbers").addEventListener("toggle", draw);
