@@ -75,7 +75,7 @@ function gauge(title, margin, safeSide, caption) {
 }
 
 function margins(decision) {
-  const ber = (value) => (value == null ? "" : value < 1e-15 ? " BER below 1e-15." : ` BER ${significant(value)}.`);
+  const ber = (value) => (value == null ? "" : value < 1e-15 ? " BER\u00a0<\u00a010⁻¹⁵." : ` BER ${significant(value)}.`);
   const { equivalent_snr_db: snr, reliability_margin_db: reliability, security_margin_db: security } = decision;
   const place = Math.abs(security) < 0.005 ? "at" : security > 0 ? "below" : "above";
   return [

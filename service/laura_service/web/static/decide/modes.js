@@ -6,7 +6,7 @@ import { byId, fixed, table } from "../dom.js";
 const BASES = { fit: "fitted curves", curve: "measured curves", thresholds: "given thresholds", bound: "the bound against any decoder" };
 
 export function showModes({ decision, modes: { modes } }) {
-  const columns = { Mode: "wrap", "bit/s/Hz": "number", "Secure to (dB)": "number", "Reliable from (dB)": "number" };
+  const columns = { Mode: "wrap name", "bit/s/Hz": "number", "Secure to (dB)": "number", "Reliable from (dB)": "number" };
   const row = (mode) =>
     [`${mode.tm} · ${modeName(mode)}`, fixed(mode.spectral_efficiency), fixed(mode.secure_snr_db), fixed(mode.reliable_snr_db)];
   const region = byId("modes");

@@ -13,7 +13,7 @@ const text = (x, y, content, kind = "", anchor = "middle") =>
   svg("text", { x, y, class: kind, "text-anchor": anchor, "dominant-baseline": "central" }, content);
 
 function tag(x, y, content) {
-  const half = 3.2 * content.length + 3;
+  const half = 3.7 * content.length + 3;
   return [svg("rect", { x: x - half, y: y - 8, width: 2 * half, height: 16, class: "tag" }), text(x, y, content, "soft")];
 }
 
@@ -30,14 +30,14 @@ export function drawNetwork(container, { request, links, unit, decision, audit }
   const directY = Math.max(sr.length, 2) * ROW + 22;
   const endY = (Math.max(sr.length, 2) * ROW) / 2 + 10;
   const [left, middle, right] = [24, width / 2, width - 24];
-  const reach = Math.min(110, width / 5.5);
+  const reach = Math.min(120, width / 5);
 
   const link = (d, power, kind) =>
     svg("path", { d, class: power ? `link ${kind}` : "link", "stroke-width": power ? 1 + (5 * power) / total : 1 });
   const level = (value) => (value == null ? "unknown" : `${fixed(value, 1)} ${unit}`);
   // From an end node out to a relay's height, then level.
   const hop = (x, y) => {
-    const flat = middle + Math.sign(x - middle) * reach * 1.5;
+    const flat = middle + Math.sign(x - middle) * reach * 1.3;
     const bend = (x + flat) / 2;
     return `M${x},${endY} C${bend},${endY} ${bend},${y} ${flat},${y} H${middle}`;
   };
@@ -57,12 +57,12 @@ export function drawNetwork(container, { request, links, unit, decision, audit }
   const across = Math.max(1, Math.floor(width / OUTSIDER_WIDTH));
   const outsider = (_, index) => {
     const inLine = Math.min(across, eavesdroppers.length - index + (index % across));
-    const [x, y] = [middle + ((index % across) - (inLine - 1) / 2) * OUTSIDER_WIDTH, directY + ROW * (1 + Math.floor(index / across)) - 2];
+    const [x, y] = [middle + ((index % across) - (inLine - 1) / 2) * OUTSIDER_WIDTH, directY + ROW * (1 + Math.floor(index / across)) + 2];
     return [node(x, y, 13, `E${index}`, "", isClosest("eavesdroppers", index)), text(x, y - 25, hears("eavesdroppers", index) ?? "eavesdrops", "soft")];
   };
   const [sourceRole, destinationRole] = [sends((split) => split.source) || "silent", jamming ? `jams ${powerText(decision, (split) => split.destination)}` : ""];
   const summary = [`Source: ${sourceRole}.`, ...rows.map(({ relay }) => `Relay ${relay}: ${role(relay)}.`), jamming && `Destination: ${destinationRole}.`];
-  const height = directY + 16 + ROW * Math.ceil(eavesdroppers.length / across);
+  const height = directY + 20 + ROW * Math.ceil(eavesdroppers.length / across);
 
   container.replaceChildren(svg("svg", { width, height, role: "img", "aria-label": summary.filter(Boolean).join(" ") },
     link(`M${left},${endY} V${directY - 16} q0,16 16,16 H${right - 16} q16,0 16,-16 V${endY}`, jamming ? 0 : source, "from-source"),
