@@ -38,7 +38,7 @@ function describe(paths, others, defaults) {
   const phrase = ([path, value]) => PHRASES[path]?.(value) ?? `${path.replace(/[._]/g, " ")} ${asTyped(value)}`;
   const [start, stop, step] = ["start", "stop", "step"].map((end) => paths.get(`mean_sd_db.${end}`));
   const means = start === stop ? `${asTyped(start ?? paths.get("mean_sd_db"))} dB` : `${start} to ${stop} dB by ${step}`;
-  return [means, ...[...paths].filter(([path]) => !/^(schemes|mean_sd_db)/.test(path)).filter(tells).map(phrase)].join(" · ");
+  return [means, ...[...paths].filter(([path]) => !/^(schemes|mean_sd_db|seed)/.test(path)).filter(tells).map(phrase)].join(" · ");
 }
 
 /** Returns the jobs in view. */
@@ -54,6 +54,12 @@ export async function showHistory(currentId, { remove, reload }) {
   listed = state;
 
   const known = jobs.map((job) => settingsOf.get(job.id)).filter(Boolean);
+  const summaries = new Map(known.map((paths) => [paths, describe(paths, known, defaults)]));
+  const summary = (paths) => {
+    const hasTwin = known.some((other) =>
+      other !== paths && summaries.get(other) === summaries.get(paths) && same(other.get("schemes"), paths.get("schemes")));
+    return summaries.get(paths) + (hasTwin ? ` · seed ${asTyped(paths.get("seed"))}` : "");
+  };
   const confirmRemoval = (job) => confirm(`Remove the sweep of ${when(job)} and its results?`) && remove(job);
   const item = (job) => html("li", { class: job.id === currentId() && "current" },
     html("div", { class: "row" },
@@ -61,7 +67,7 @@ export async function showHistory(currentId, { remove, reload }) {
       html("small", {}, when(job)),
       badge(job.status === "failed" ? "bad" : "", job.status),
       !isActive(job) && html("button", { type: "button", class: "quiet", click: () => confirmRemoval(job) }, "Remove")),
-    settingsOf.has(job.id) && html("small", {}, describe(settingsOf.get(job.id), known, defaults)));
+    settingsOf.has(job.id) && html("small", {}, summary(settingsOf.get(job.id))));
   byId("jobs").replaceChildren(...(jobs.length ? jobs.map(item) : [html("li", { class: "muted" }, "None yet.")]));
   byId("older").hidden = evaluations.length <= wanted;
   byId("older").onclick = () => {

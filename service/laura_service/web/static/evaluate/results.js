@@ -86,6 +86,13 @@ function tracesOf({ name, colour, dash, samples }, isLog) {
   ];
 }
 
+/** Over several decades, only they are labelled. */
+function logAxis(samples) {
+  const values = samples.map(({ y, interval }) => y || interval?.[1]).filter(Boolean);
+  const decades = Math.log10(Math.max(...values) / Math.min(...values));
+  return { type: "log", exponentformat: "power", minorloglabels: "complete", ...(decades > 1.5 && { dtick: Math.ceil(decades / 10) }) };
+}
+
 function showNumbers(axis, curves) {
   const columns = { Curve: "lead", [AXES[axis]]: "number", Value: "number", "95% interval": "number", Frames: "number" };
   byId("points").replaceChildren(table(columns, curves.flatMap(({ name, samples }) =>
@@ -109,7 +116,7 @@ function draw() {
   drawChart(
     curves.map((curve) => ({ name: curve.name, traces: tracesOf(curve, isLog) })),
     { title: AXES[axis] },
-    { title: unit ? `${title} (${unit})` : title, ...(isLog ? { type: "log", exponentformat: "power" } : { type: "linear", rangemode: "tozero" }) },
+    { title: unit ? `${title} (${unit})` : title, ...(isLog ? logAxis(samples) : { type: "linear", rangemode: "tozero" }) },
     JSON.stringify([seed, axis, measure, isLog]),
   ).catch((error) => { byId("chart-note").textContent = error.message; });
 }

@@ -1,7 +1,7 @@
 // A sweep's settings: from the form, and back into it.
 
 import { get } from "../api.js";
-import { byId } from "../dom.js";
+import { byId, html } from "../dom.js";
 import { refusalOf } from "../errors.js";
 import { applyConditions, controlsOf, readForm, setControl, unfold } from "../forms.js";
 
@@ -11,6 +11,10 @@ const FILLED = { "network.layout": "alternating", "network.relay_spacing": 0.1, 
 
 const schemeBoxes = () => [...byId("scheme-boxes").querySelectorAll("input")];
 const isObject = (value) => value?.constructor === Object;
+// A stored sweep spells out its modes, unless it named a table.
+const ownTable = html("option", { value: "own" }, "That sweep's");
+let ownModes;
+
 export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
 /** Nested objects as a map from dotted paths. */
@@ -70,6 +74,7 @@ export function readSettings() {
   }
   if (!isObject(other)) throw refusalOf("other", 'Enter a JSON object, such as {"max_relay_power": 2}.');
   const [own, further] = [flatten({ schemes, ...readForm(form) }), flatten(other)];
+  if (own.get("modes") === ownTable.value) own.set("modes", ownModes);
   const overlaps = (path) => [...own.keys()].some((each) => `${each}.`.startsWith(`${path}.`) || path.startsWith(`${each}.`));
   const twice = [...further.keys()].find(overlaps);
   if (twice) throw refusalOf("other", `${twice} has a field of its own. Give it in one place only.`);
@@ -83,10 +88,18 @@ export function writeSettings(settings, defaults = new Map()) {
   form.reset();
   for (const box of schemeBoxes()) box.checked = settings.schemes.includes(box.value);
   paths.delete("schemes");
+  ownTable.remove();
+  if (Array.isArray(settings.modes)) {
+    ownModes = settings.modes;
+    form.elements.modes.append(ownTable);
+    ownTable.selected = true;
+    paths.delete("modes");
+  }
   for (const control of controlsOf(form).filter(({ name }) => paths.has(name))) {
     const value = paths.get(control.name);
-    if (Array.isArray(value) && !("list" in control.dataset) || !setControl(control, asTyped(value))) continue;
-    if (!isDefault(control.name) && control.name !== "seed" || control.name === "threats.defend") unfold([control]);
+    const fits = !Array.isArray(value) || "list" in control.dataset;
+    if (!fits || !setControl(control, asTyped(value))) continue;
+    if (control.name === "threats.defend" || !(isDefault(control.name) || control.name === "seed")) unfold([control]);
     paths.delete(control.name);
   }
   const other = [...paths].filter(([path]) => !isDefault(path));

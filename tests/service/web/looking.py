@@ -1,0 +1,30 @@
+"""What the page's tests look for."""
+
+PHONE = {"width": 360, "height": 740}
+MARKUP = "<b>x</b><img src=x>"
+
+_FITS = """() => document.documentElement.scrollWidth <= innerWidth && [...document.querySelectorAll("main *")].every(
+  (each) => !each.checkVisibility() || each.closest("#preview, .js-plotly-plot")
+    || each.getBoundingClientRect().right <= (each.parentElement.closest(".card") ?? document.body)
+      .getBoundingClientRect().right)"""
+
+
+def assert_nothing_is_cut_off(page):
+    page.wait_for_function(_FITS, timeout=30_000)
+
+
+def unfold(page, summary):
+    page.locator("summary:visible", has_text=summary).click()
+
+
+def plotted(page, chart):
+    """Plotly's traces in a chart."""
+    return page.locator(f"{chart} .js-plotly-plot").evaluate("plot => plot.data")
+
+
+def hover_over(page, point):
+    """Plotly lays a sheet over its points, which takes the pointer."""
+    point.scroll_into_view_if_needed()
+    box = point.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=2)
+    return page.locator(".hovertext")
