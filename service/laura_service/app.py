@@ -19,6 +19,7 @@ from laura_service.openapi import DESCRIPTION, TAGS, build_schema
 from laura_service.settings import Settings, load_settings
 from laura_service.sweeps import routes as sweeps
 from laura_service.sweeps.jobs import routes as jobs
+from laura_service.traces import preview
 from laura_service.traces import routes as traces
 from laura_service.web import routes as web
 
@@ -48,8 +49,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False},  # The gate does this, for less.
     )
     # One flat list, matched in order: `include_router` would match each route three times over.
-    routers = (module.router for module in (decisions, stream, traces, sweeps, jobs, info, modes, metrics, web))
-    app.router.routes[:0] = [route for router in routers for route in router.routes]
+    modules = decisions, stream, traces, preview, sweeps, jobs, info, modes, metrics, web
+    app.router.routes[:0] = [route for module in modules for route in module.router.routes]
     app.openapi = cache(partial(build_schema, app))  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings, metrics=context.metrics)
     handle_errors(app)

@@ -1,5 +1,7 @@
 """The OpenAPI schema. `make openapi` writes it to `openapi/openapi.json`."""
 
+import json
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -14,6 +16,9 @@ from laura_service.http.error_body import ErrorResponse
 from laura_service.http.operations import REFS
 from laura_service.sweeps.requests import EvaluateRequest
 
+# `python -m tools.record_answers` writes it, and a test keeps it true.
+ANSWERS_FILE = Path(__file__).parent / "web" / "answers.json"
+
 DESCRIPTION = """
 Link adaptation with untrusted relays. Post one frame's SNRs to `/decide` and get the fastest mode that the
 destination can decode and no relay can, with the cooperating relays and the power split.
@@ -24,6 +29,8 @@ from 1, and `tm` 0 is outage. Unknown fields are refused.
 **Secure** means that each listener's BER stays at or above a target. It is no substitute for encryption. By default
 the listeners are the paper's: each untrusted relay by itself, on what it hears from the source. Give `rr`,
 `eavesdroppers` and `colluding` to guard against more. Each answer's `secure_against` says what was checked.
+
+Each example answer is the real one to the example request of the same name, rounded to four digits.
 
 OpenAPI cannot describe the WebSocket at `/decide/stream`. Send it the settings of `/decide` once (`{}` for the
 defaults; only bad settings get an answer), then one `{"snr_db": ...}` a frame. Each frame gets a decision or an error.
@@ -45,7 +52,7 @@ _ANY = {422: "The input is bad. `detail` names each field and the fix.", 503: "U
 
 
 def build_schema(app: FastAPI) -> dict[str, Any]:
-    """FastAPI's schema, plus the bodies that routes read themselves and the refusals that the gate makes."""
+    """FastAPI's schema, plus the bodies that routes read themselves, the gate's refusals, and real answers."""
     schema = get_openapi(
         title=app.title,
         version=app.version,
@@ -68,9 +75,14 @@ def build_schema(app: FastAPI) -> dict[str, Any]:
         "schemas": {name: components[name] for name in sorted(components) if "ValidationError" not in name},
         "securitySchemes": {"apiKey": {"type": "http", "scheme": "bearer", "description": "`LAURA_API_KEY`, if set."}},
     }
+    answers = json.loads(ANSWERS_FILE.read_bytes())
     for path, operations in schema["paths"].items():
         for operation in operations.values():
             _add_refusals(operation, guarded=path not in OPEN_PATHS)
+            for status, examples in answers.get(operation["operationId"], {}).items():
+                operation["responses"][status]["content"]["application/json"]["examples"] = {
+                    name: {"summary": name, "value": answer} for name, answer in examples.items()
+                }
     return schema
 
 

@@ -4,8 +4,10 @@ import sys
 
 import pytest
 
+from laura_service.openapi import ANSWERS_FILE
 from tests.service.helpers import REQUEST, SWEEP, ok
 from tools.processes import SCRIPTS, clean_environment, serving
+from tools.record_answers import record
 from tools.write_openapi import SCHEMA_FILE
 
 SCHEMA = json.loads(SCHEMA_FILE.read_text())
@@ -45,6 +47,29 @@ def test_the_replay_example_runs(client):
     query = {each["name"]: each["schema"]["examples"][0] for each in operation["parameters"] if each["required"]}
     trace = operation["requestBody"]["content"]["text/csv"]["example"]
     assert ok(client.post("/replay", params=query, content=trace))["summary"]["transmitted"] == 1
+
+
+def leaves(value, path=""):
+    if not isinstance(value, dict | list) or not value:
+        return {path: repr(value) if isinstance(value, dict | list) else value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {place: leaf for name, part in parts for place, leaf in leaves(part, f"{path}/{name}").items()}
+
+
+def test_the_example_answers_are_the_real_ones(tmp_path):
+    with serving(tmp_path) as server:
+        real, schema = record(server.client), ok(server.client.get("/openapi.json"))
+    recorded = leaves(json.loads(ANSWERS_FILE.read_text()))
+    # A value on the edge between two roundings may fall either way.
+    assert recorded == pytest.approx(leaves(real), rel=2e-3, abs=1e-5), "Run python -m tools.record_answers."
+    answers = [
+        content
+        for methods in schema["paths"].values()
+        for operation in methods.values()
+        for status, response in operation["responses"].items()
+        if status < "300" and (content := response.get("content", {}).get("application/json"))
+    ]
+    assert len(answers) > 12 and all(content.get("examples") for content in answers)
 
 
 CALLS = """

@@ -45,7 +45,7 @@ export function showErrors(form, faults) {
   faults.forEach((fault, index) => {
     const control = controlFor(form, fault.loc);
     if (control?.hasAttribute("aria-invalid")) return;
-    const id = `${form.id}-error-${index}`;
+    const id = `${form.getAttribute("id")}-error-${index}`;
     const message = (text) => html("span", { class: "error", role: "alert", id }, text);
     if (!control) {
       const field = fault.loc.slice(1).join(".");

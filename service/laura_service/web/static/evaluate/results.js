@@ -9,7 +9,7 @@ const MEASURES = {
   secure_spectral_efficiency: ["Delivered securely", "bit/s/Hz"],
   delivered_spectral_efficiency: ["Delivered", "bit/s/Hz"],
   security_violation_probability: ["Leak probability"],
-  decode_probability: ["Probability that a listener decodes"],
+  decode_probability: ["Listener's decode probability"],
   reliability_violation_probability: ["Loss probability"],
   secrecy_rate: ["Secrecy rate", "bit/s/Hz"],
   secrecy_outage_probability: ["Secrecy outage probability"],

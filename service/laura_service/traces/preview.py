@@ -1,0 +1,129 @@
+"""`POST /replay/preview`: a trace's columns and first rows, as a replay would read them."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from itertools import islice
+from typing import Annotated, Any, BinaryIO
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from laura_engine import InputError
+from laura_service.context import context_of
+from laura_service.errors import as_refusal, refuse
+from laura_service.files.names import find_column, plain, share_of, split_names
+from laura_service.files.opening import open_table
+from laura_service.files.packed import unpack
+from laura_service.files.reading import NamedFile, Reading, errors_in
+from laura_service.http.bodies import receive_body, watching_caller
+from laura_service.http.operations import BUSY
+from laura_service.http.replies import json_reply
+from laura_service.http.schemas import Label, Reply, Schema
+from laura_service.limits import TRACE_BYTES, TRACE_SECONDS
+from laura_service.traces.schemas import Names
+
+router = APIRouter(tags=["Decisions"])
+
+_ROWS, _LINKS, _CELL_LENGTH = 5, 1000, 100
+_BODY = {
+    "text/csv": {"schema": {"type": "string"}, "example": "seq,link,snr\n1,direct,3\n1,up,4\n1,down,20\n"},
+    "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+}
+
+
+class PreviewQuery(Schema):
+    """How to read the trace."""
+
+    link: Names | None = None
+    """For a row a link: the column, or columns, that name the link. The answer then lists their values."""
+    columns: Names | None = None
+    """For a file without a header: the names of all its columns in order, between commas."""
+    sheet: Label | None = None
+    """A workbook's sheet. By default, the first that holds a table."""
+    encoding: Label | None = None
+    """As in `/replay`."""
+
+
+class FilePreview(Reply):
+    """The top of one file."""
+
+    name: str
+    """Its name in the archive, or else `trace`."""
+    columns: list[str]
+    """The names to give `/replay`. Those that repeat are numbered, as `snr#2`."""
+    rows: list[list[str]]
+    """Up to five rows, with long cells cut."""
+
+
+class PreviewResponse(Reply):
+    """What a trace holds."""
+
+    files: list[FilePreview]
+    """One, unless the trace is an archive of several."""
+    links: list[str]
+    """With `link`: the first 1,000 names of links in the whole trace, in order of appearance."""
+
+
+@router.post(
+    "/replay/preview",
+    operation_id="preview_trace",
+    summary="See a trace's columns",
+    response_model=PreviewResponse,
+    responses=BUSY,
+    openapi_extra={"requestBody": {"required": True, "description": "The trace itself.", "content": _BODY}},
+)
+async def preview(request: Request, query: Annotated[PreviewQuery, Query()]) -> Response:
+    """The columns and first rows of any file that `/replay` takes, to choose its parameters from."""
+    with ExitStack() as held:
+        held.enter_context(context_of(request).replays)
+        try:
+            trace = held.enter_context(tempfile.TemporaryFile())
+            await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
+            async with watching_caller(request) as check_caller:
+                return json_reply(await run_in_threadpool(_preview, trace, query, check_caller))
+        except InputError as error:
+            raise as_refusal(error, "query" if error.field else "body") from None
+        except OSError as error:
+            message = f"The trace cannot be buffered: {error.strerror}. Free some space in the temporary folder."
+            raise refuse(503, "storage_unavailable", message) from error
+
+
+def _preview(trace: BinaryIO, query: PreviewQuery, check_caller: Callable[[], None]) -> dict[str, Any]:
+    with ExitStack() as held:
+        names = split_names(query.columns or "")
+        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES, lambda _: check_caller())
+        sources = unpack(NamedFile("trace", trace), reading)
+        files, links = [], dict[str, str]()
+        for source in sources:
+            with errors_in(source.name if len(sources) > 1 else None):
+                files.append(_look_into(source, split_names(query.link or ""), reading, links))
+        return {"files": files, "links": list(links.values())}
+
+
+def _look_into(source: NamedFile, namers: list[str], reading: Reading, links: dict[str, str]) -> dict[str, Any]:
+    """A `FilePreview`, as JSON values. The names of its links join `links`."""
+    table = open_table(source.file, share_of(namers) if namers else lambda _: 0.0, reading)
+    places = [find_column(table.header, name, "link") for name in namers]
+    rows: list[list[str]] = []
+    for block in table.blocks(range(len(table.header)), max(places, default=0)):
+        rows += (
+            [cell[:_CELL_LENGTH] for cell in row] for row in islice(zip(*block.cells, strict=True), _ROWS - len(rows))
+        )
+        for parts in dict.fromkeys(zip(*(block.cells[place] for place in places), strict=True)):
+            if all(parts) and len(links) < _LINKS:
+                name = "-".join(parts)[:_CELL_LENGTH]
+                links.setdefault(plain(name), name)
+        if len(rows) == _ROWS and not places:
+            break
+    return {"name": source.name, "columns": _numbered(table.header), "rows": rows}
+
+
+def _numbered(header: list[str]) -> list[str]:
+    """Names that each match one column."""
+    spellings, seen, names = Counter(header), Counter[str](), []
+    for name in header:
+        seen[plain(name)] += 1
+        names.append(f"{name}#{seen[plain(name)]}" if name and spellings[name] > 1 else name)
+    return names

@@ -1,0 +1,117 @@
+import gzip
+import io
+import re
+import zipfile
+
+from playwright.sync_api import expect
+
+from tests.service.helpers import fault, ok
+from tests.service.web.looking import MARKUP, PHONE, assert_nothing_is_cut_off, hover_over, plotted, unfold
+
+TRACE = f'{MARKUP},direct,"up, 1",up2,down1,down2\n0.5,3,4,6,20,12\n1.0,2,n/a,5,18,14\n2.5,-20,-15,-15,0,0\n'
+BY_LINK = f"seq,link,rssi\n{MARKUP},direct,-92\n{MARKUP},up,-91\n{MARKUP},down,-75\nb,up,-90\nb,down,-77\n"
+DROP = """([name, bytes]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+def archive(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as writing:
+        for name, text in files.items():
+            writing.writestr(name, text)
+    return packed.getvalue()
+
+
+def choose(page, choices):
+    for name, value in choices.items():
+        page.locator(f"#trace [name='{name}']").select_option(value)
+
+
+def pick(page, name, content):
+    page.get_by_label("Drop a trace").set_input_files({"name": name, "mimeType": "", "buffer": content})
+
+
+def test_a_dropped_trace_is_replayed_and_its_text_stays_text(server, visit):
+    page = visit(server)
+    expect(page.locator("#verdict")).to_contain_text("Mode 5")
+    page.evaluate(DROP, ["log.csv", list(TRACE.encode())])
+    expect(page.locator("#preview th").first).to_have_text(MARKUP)
+    page.get_by_role("button", name="Add a relay").click()
+    choose(page, {"sd": "direct", "id": MARKUP, "sr.0": "up, 1", "rd.0": "down1", "sr.1": "up2", "rd.1": "down2"})
+    replay = page.get_by_role("button", name="Replay")
+    replay.click()
+    expect(page.locator("#trace [name=unit]")).to_have_accessible_description("Choose one.")
+    choose(page, {"unit": "db"})
+    replay.click()
+
+    query = {"sd": "direct", "sr": '"up, 1",up2', "rd": "down1,down2", "unit": "db", "id": MARKUP}
+    first = ok(server.client.post("/replay", params=query, content=TRACE))["decisions"][0]
+    expect(page.locator("#replay-status")).to_contain_text("1 of 3 frames sent")
+    expect(page.locator("#replay-summary")).to_contain_text("a link from the source is missing")
+    expect(page.locator("#replay-chart .xtitle")).to_have_text(MARKUP)
+    modes, gaps = plotted(page, "#replay-chart")
+    assert (modes["x"], modes["y"], gaps["x"]) == ([0.5, 1, 2.5], [first["tm"], None, 0], [1])
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Download the decisions").click()
+    expected = server.client.post("/replay", params={**query, "format": "csv"}, content=TRACE)
+    assert saved.value.path().read_bytes() == expected.content
+
+    unfold(page, "Settings")
+    choose(page, {"unknown_sr": "assume"})
+    expect(page.locator("#replayed")).to_be_hidden()
+    page.get_by_label("Assumed SNR").fill("5")
+    replay.click()
+    expect(page.locator("#replay-cautions")).to_contain_text("assumed to be at most 5 dB")
+
+
+def test_a_packed_trace_in_dbm_with_a_row_a_link_on_a_phone(server, visit):
+    page = visit(server, "/#trace")
+    page.set_viewport_size(PHONE)
+    pick(page, "log.csv.gz", gzip.compress(BY_LINK.encode()))
+    choose(page, {"layout": "rows", "frame": "seq", "value": "rssi", "link": "link"})
+    choose(page, {"sd": "direct", "sr.0": "up", "rd.0": "down", "unit": "db"})
+    page.get_by_role("button", name="Replay").click()
+    expect(page.locator("#trace .error").first).to_contain_text("rssi")
+    choose(page, {"unit": "dbm"})
+    page.locator("#trace").get_by_label("Noise floor").fill("-95")
+    page.get_by_role("button", name="Replay").click()
+    expect(page.locator("#replay-status")).to_contain_text("of 2 frames sent")
+    expect(page.locator("#replay-status")).to_be_in_viewport()
+    expect(page.locator("#replay-cautions")).to_contain_text("the direct link is missing")
+    expect(hover_over(page, page.locator("#replay-chart .point").first)).to_contain_text(MARKUP)
+    assert_nothing_is_cut_off(page)
+
+
+def test_a_file_without_a_header_asks_for_names_and_an_archive_gives_a_file_a_link(server, visit):
+    page = visit(server, "/#trace")
+    pick(page, "bare.txt", b"3 4 20\n2 5 18\n")
+    names = page.locator("#trace [name=columns]")
+    expect(names).to_have_accessible_description(re.compile("no header"))
+    names.fill("a, b, c")
+    names.press("Enter")
+    expect(page.locator("#preview th")).to_have_text(["a", "b", "c"])
+
+    levels = {"sd.csv": 3, "sr.csv": 4, "rd.csv": 20}
+    pick(page, "logs.zip", archive({name: f"seq,snr\n1,{level}\n" for name, level in levels.items()}))
+    choose(page, {"layout": "files", "frame": "seq", "value": "snr", "unit": "db"})
+    choose(page, {"sd": "sd.csv", "sr.0": "sr.csv", "rd.0": "rd.csv"})
+    page.get_by_role("button", name="Replay").click()
+    expect(page.locator("#replay-status")).to_contain_text("1 of 1 frame sent")
+
+
+def test_a_preview_gives_names_that_a_replay_takes(client):
+    trace = "A title\n\ntime;snr;snr;SNR\n" + "0;1,5;2;20\n" * 9
+    [file] = ok(client.post("/replay/preview", content=trace))["files"]
+    assert file == {"name": "trace", "columns": ["time", "snr#1", "snr#2", "SNR"], "rows": [["0", "1,5", "2", "20"]] * 5}
+    query = dict(zip(("sd", "sr", "rd"), file["columns"][1:], strict=True))
+    assert ok(client.post("/replay", params={**query, "unit": "db"}, content=trace))["summary"]["frames"] == 9
+
+
+def test_a_preview_lists_a_link_that_appears_late_and_names_a_fault(client):
+    trace = "from,to,snr\n" + "S,D,1\n" * 20_000 + "S,R9,4\n"
+    assert ok(client.post("/replay/preview?link=from,to", content=trace))["links"] == ["S-D", "S-R9"]
+    assert fault(client.post("/replay/preview?link=form", content=trace)).startswith("query.link: No column")
+    assert "empty" in fault(client.post("/replay/preview", content=""))
