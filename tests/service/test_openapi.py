@@ -49,19 +49,15 @@ def test_the_replay_example_runs(client):
     assert ok(client.post("/replay", params=query, content=trace))["summary"]["transmitted"] == 1
 
 
-def leaves(value, path=""):
-    if not isinstance(value, dict | list) or not value:
-        return {path: repr(value) if isinstance(value, dict | list) else value}
-    parts = value.items() if isinstance(value, dict) else enumerate(value)
-    return {place: leaf for name, part in parts for place, leaf in leaves(part, f"{path}/{name}").items()}
+def roughly(text):
+    """A number on the edge between two roundings may fall either way."""
+    return pytest.approx(float(text), rel=2e-3, abs=1e-5)
 
 
 def test_the_example_answers_are_the_real_ones(tmp_path):
     with serving(tmp_path) as server:
         real, schema = record(server.client), ok(server.client.get("/openapi.json"))
-    recorded = leaves(json.loads(ANSWERS_FILE.read_text()))
-    # A value on the edge between two roundings may fall either way.
-    assert recorded == pytest.approx(leaves(real), rel=2e-3, abs=1e-5), "Run python -m tools.record_answers."
+    assert real == json.loads(ANSWERS_FILE.read_text(), parse_float=roughly), "Run python -m tools.record_answers."
     answers = [
         content
         for methods in schema["paths"].values()

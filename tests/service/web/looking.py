@@ -4,7 +4,7 @@ PHONE = {"width": 360, "height": 740}
 MARKUP = "<b>x</b><img src=x>"
 
 _FITS = """() => document.documentElement.scrollWidth <= innerWidth && [...document.querySelectorAll("main *")].every(
-  (each) => !each.checkVisibility() || each.closest("#preview, .js-plotly-plot")
+  (each) => !each.checkVisibility() || each.closest(".js-plotly-plot")
     || each.getBoundingClientRect().right <= (each.parentElement.closest(".card") ?? document.body)
       .getBoundingClientRect().right)"""
 

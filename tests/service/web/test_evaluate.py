@@ -52,7 +52,7 @@ def test_a_sweep_with_threats_is_refused_cancelled_and_run_on_a_phone(server, vi
     expect(page.locator("#job-status")).to_contain_text(re.compile("Done. 12 points.*ignore the threats"))
     expect(page.locator("#job-status")).to_be_in_viewport()
     page.get_by_label("Show").select_option("decode_probability")
-    expect(page.locator("#chart .ytitle")).to_have_text("Listener's decode probability")
+    expect(page.locator("#chart .ytitle")).to_have_text("Probability that a listener decodes")
     expect(page.locator("#jobs li").first).to_contain_text("overhearing · eavesdroppers at 0.5, 0.5; 1, -0.8")
     unfold(page, "The numbers")
     expect(page.locator("#points tbody tr")).to_have_count(12)

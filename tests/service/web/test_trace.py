@@ -38,7 +38,7 @@ def test_a_dropped_trace_is_replayed_and_its_text_stays_text(server, visit):
     page = visit(server)
     expect(page.locator("#verdict")).to_contain_text("Mode 5")
     page.evaluate(DROP, ["log.csv", list(TRACE.encode())])
-    expect(page.locator("#preview th").first).to_have_text(MARKUP)
+    expect(page.locator("#preview td").first).to_have_text(MARKUP)
     page.get_by_role("button", name="Add a relay").click()
     choose(page, {"sd": "direct", "id": MARKUP, "sr.0": "up, 1", "rd.0": "down1", "sr.1": "up2", "rd.1": "down2"})
     replay = page.get_by_role("button", name="Replay")
@@ -92,7 +92,7 @@ def test_a_file_without_a_header_asks_for_names_and_an_archive_gives_a_file_a_li
     expect(names).to_have_accessible_description(re.compile("no header"))
     names.fill("a, b, c")
     names.press("Enter")
-    expect(page.locator("#preview th")).to_have_text(["a", "b", "c"])
+    expect(page.locator("#preview td:first-child")).to_have_text(["a", "b", "c"])
 
     levels = {"sd.csv": 3, "sr.csv": 4, "rd.csv": 20}
     pick(page, "logs.zip", archive({name: f"seq,snr\n1,{level}\n" for name, level in levels.items()}))
@@ -100,6 +100,19 @@ def test_a_file_without_a_header_asks_for_names_and_an_archive_gives_a_file_a_li
     choose(page, {"sd": "sd.csv", "sr.0": "sr.csv", "rd.0": "rd.csv"})
     page.get_by_role("button", name="Replay").click()
     expect(page.locator("#replay-status")).to_contain_text("1 of 1 frame sent")
+
+
+def test_a_long_trace_is_charted_as_means_in_which_a_gap_is_no_low_mode(server, visit):
+    rows = (f"2026-01-01T{i // 3600:02}:{i // 60 % 60:02}:{i % 60:02}Z,3,{'4' * (i % 2)},20\n" for i in range(4000))
+    page = visit(server, "/#trace")
+    pick(page, "long.csv", f"time,a,b,c\n{''.join(rows)}".encode())
+    choose(page, {"unit": "db", "id": "time", "sd": "a", "sr.0": "b", "rd.0": "c"})
+    page.get_by_role("button", name="Replay").click()
+    expect(page.locator("#replay-chart .xtitle")).to_have_text("time")
+    expect(page.locator("#replay-chart .legend")).to_contain_text("Mean mode of each 2 frames")
+    modes, gaps = plotted(page, "#replay-chart")
+    tm = ok(server.client.post("/decide", json={"snr_db": {"sd": 3, "sr": 4, "rd": 20}}))["tm"]
+    assert (modes["y"], len(gaps["x"])) == ([tm] * 2000, 2000)
 
 
 def test_a_preview_gives_names_that_a_replay_takes(client):

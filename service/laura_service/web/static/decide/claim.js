@@ -1,5 +1,6 @@
 // What the page may claim of a decision. This is the one place that can make the badge green.
 
+import { isInDoubt } from "../choices.js";
 import { counted, listed } from "../dom.js";
 
 function threatsOf({ request, links, decision }) {
@@ -21,8 +22,7 @@ export function claimOf(answer) {
   if (!decision.enforce_security) return ["bad", "Security is off"];
   if (!audit.secure) return ["bad", "Not secure: the audit finds a leak"];
   if (!audit.listeners.length) return ["", "No listener was checked"];
-  const mode = modes.modes[decision.tm - 1];
-  if (mode.note && mode.security_basis !== "bound") return ["doubt", "This mode's secure limit is in doubt"];
+  if (isInDoubt(modes.modes[decision.tm - 1])) return ["doubt", "This mode's secure limit is in doubt"];
   if (assumed != null) return ["doubt", `Secure only if the assumed links are at most ${assumed} ${unit}`];
   return ["good", `Secure against ${threatsOf(answer)}`];
 }

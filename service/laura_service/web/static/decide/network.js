@@ -4,6 +4,7 @@ import { fixed, significant, svg } from "../dom.js";
 
 const ROW = 52;
 const OUTSIDER_WIDTH = 104;
+const NARROW = 420;
 
 /** The power that `pick` takes from a split, in dBm if the decision has that. */
 export const powerText = (decision, pick) =>
@@ -23,6 +24,12 @@ const node = (x, y, radius, label, kind, isClosest) => [
   text(x, y, label),
 ];
 
+/** Above an end node, with the first word on a line of its own. */
+function overEnd(x, y, content, anchor) {
+  const [verb, ...amount] = content.split(" ");
+  return [amount.join(" "), verb].filter(Boolean).map((line, i) => text(x, y - 31 - 14 * i, line, "halo", anchor));
+}
+
 export function drawNetwork(container, { request, links, unit, decision, audit }) {
   const { sd, sr, rd, eavesdroppers = [] } = links;
   const { source, relays, total, destination: jamming } = decision.power;
@@ -35,6 +42,7 @@ export function drawNetwork(container, { request, links, unit, decision, audit }
   const link = (d, power, kind) =>
     svg("path", { d, class: power ? `link ${kind}` : "link", "stroke-width": power ? 1 + (5 * power) / total : 1 });
   const level = (value) => (value == null ? "unknown" : `${fixed(value, 1)} ${unit}`);
+  const hopLevel = (value) => (width < NARROW && unit === "dBm" ? level(value).replace(" dBm", "") : level(value));
   // From an end node out to a relay's height, then level.
   const hop = (x, y) => {
     const flat = middle + Math.sign(x - middle) * reach * 1.3;
@@ -68,16 +76,16 @@ export function drawNetwork(container, { request, links, unit, decision, audit }
     link(`M${left},${endY} V${directY - 16} q0,16 16,16 H${right - 16} q16,0 16,-16 V${endY}`, jamming ? 0 : source, "from-source"),
     rows.toSorted((a, b) => a.power - b.power).map(({ y, power }) =>
       [link(hop(left, y), power && source, "from-source"), link(hop(right, y), power, "from-relay")]),
-    tag(middle, directY, `direct ${level(sd)}${jamming ? ", unheard while jamming" : ""}`),
+    tag(middle, directY, `direct ${level(sd)}${jamming ? ", unheard" : ""}`),
     rows.map(({ relay, y, power }) => [
-      tag(middle - reach, y, level(sr[relay])),
-      tag(middle + reach, y, level(rd[relay])),
+      tag(middle - reach, y, hopLevel(sr[relay])),
+      tag(middle + reach, y, hopLevel(rd[relay])),
       node(middle, y, 13, relay, power ? "active" : "", isClosest("relays", relay)),
       text(middle, y - 25, role(relay), power ? "halo" : "soft halo"),
     ]),
     eavesdroppers.map(outsider),
     node(left, endY, 19, "S", "end"),
     node(right, endY, 19, "D", "end"),
-    sourceRole.replace(" ", "\n").split("\n").toReversed().map((line, i) => text(4, endY - 31 - 14 * i, line, "halo", "start")),
-    destinationRole.replace(" ", "\n").split("\n").toReversed().map((line, i) => text(width - 4, endY - 31 - 14 * i, line, "halo", "end"))));
+    overEnd(2, endY, sourceRole, "start"),
+    overEnd(width - 2, endY, destinationRole, "end")));
 }

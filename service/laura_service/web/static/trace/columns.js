@@ -1,6 +1,6 @@
 // Choosing which of a trace's columns hold what, from the service's own reading of the file.
 
-import { byId, html, removeButton } from "../dom.js";
+import { byId, html, removeButton, table } from "../dom.js";
 import { refusalOf } from "../errors.js";
 
 const form = byId("trace-form");
@@ -63,9 +63,8 @@ export function readRelays() {
 
 export function showPreview(preview) {
   byId("preview-card").hidden = !preview;
-  const cells = (tag, texts) => html("tr", {}, texts.map((text) => html(tag, { scope: tag === "th" && "col" }, text)));
-  byId("preview").replaceChildren(...(preview?.files ?? []).map((file) => html("table", {},
-    preview.files.length > 1 && html("caption", {}, file.name),
-    html("thead", {}, cells("th", file.columns)),
-    html("tbody", {}, file.rows.map((row) => cells("td", row))))));
+  const several = preview?.files.length > 1;
+  const columns = (preview?.files ?? []).flatMap((file) => file.columns.map((name, column) =>
+    name && [several ? `${file.name}: ${name}` : name, file.rows.map((row) => row[column] || "–").join(" · ")]));
+  byId("preview").replaceChildren(table({ Column: "wrap", "First values": "wrap" }, columns.filter(Boolean)));
 }

@@ -1,7 +1,7 @@
 // Showing a replay: the modes over time, and the summary.
 
 import { asText, chartIn, COLOURS } from "../chart.js";
-import { fetchModes, modeName } from "../choices.js";
+import { fetchModes, isInDoubt, modeName } from "../choices.js";
 import { byId, caution, counted, fixed, html, table } from "../dom.js";
 
 const OUTAGES = { security: "a relay could decode", weak_channel: "the channel is too weak", search_limit: "the search ran out of steps" };
@@ -13,7 +13,8 @@ const GAPS = {
   malformed_row: "the row is malformed",
   conflicting_rows: "its rows conflict",
 };
-const MOST_MARKERS = 5000;
+const MOST_POINTS = 3000;
+const ISO_TIME = /^\d{4}-\d\d-\d\d[T ][\d:.]+Z?$/;
 
 const drawChart = chartIn(byId("replay-chart"));
 let replays = 0;
@@ -26,25 +27,43 @@ export function say(message) {
   byId("replayed").hidden = true;
 }
 
+/** The time column is the axis if it holds rising numbers or ISO times. */
+function timeAxis(decisions, column) {
+  const rises = (read) => decisions.every(({ frame_id: id }, i) => id?.trim() && read(id) >= (i ? read(decisions[i - 1].frame_id) : -Infinity));
+  if (column && rises(Number)) return [(frame) => +frame.frame_id, { title: column, type: "linear", exponentformat: "none" }];
+  if (column && rises((id) => (ISO_TIME.test(id) ? Date.parse(id) : NaN))) return [(frame) => frame.frame_id, { title: column, type: "date" }];
+  return [(frame) => frame.frame, { title: "Frame", type: "linear" }];
+}
+
+/** A point is a frame, or in a long trace a run of them. A frame that lacks data never counts as a low mode. */
+function pointOf(frames) {
+  const decided = frames.filter((frame) => !(frame.reason in GAPS));
+  const mode = decided.length ? decided.reduce((sum, frame) => sum + frame.tm, 0) / decided.length : null;
+  const [{ frame, frame_id: name, line, tm, reason, note }] = frames;
+  const lines = frames.length === 1
+    ? [`${name ?? `Frame ${frame}`}, line ${line}`, tm ? `Mode ${tm}` : because(reason), note]
+    : [`${frames.length} frames from line ${line}`, `Mean mode ${fixed(mode)}`, `${frames.length - decided.length} lack data`];
+  return { first: frames[0], mode, hasGap: decided.length < frames.length, text: lines.filter(Boolean).map(asText).join("<br>") };
+}
+
 function drawModes(decisions, { id }, numModes) {
-  const times = decisions.map((frame) => (frame.frame_id?.trim() ? +frame.frame_id : NaN));
-  const isTimed = id && times.every((time, i) => Number.isFinite(time) && !(time <= times[i - 1]));
-  const hover = ({ frame, frame_id: name, line, tm, reason, note }) =>
-    [`${name ?? `Frame ${frame}`}, line ${line}`, tm ? `Mode ${tm}` : because(reason), note].filter(Boolean).map(asText).join("<br>");
-  const placed = (frames, y) => ({ x: frames.map(({ frame }) => (isTimed ? times[frame] : frame)), y: frames.map(y), text: frames.map(hover) });
-  const isGap = (frame) => frame.reason in GAPS;
-  const gaps = decisions.filter(isGap);
-  const stride = Math.ceil(gaps.length / MOST_MARKERS);
+  const run = Math.ceil(decisions.length / MOST_POINTS);
+  const points = Array.from({ length: Math.ceil(decisions.length / run) }, (_, i) => pointOf(decisions.slice(i * run, (i + 1) * run)));
+  const [timeOf, axis] = timeAxis(decisions, id);
+  const placed = (some, y) => ({ x: some.map((point) => timeOf(point.first)), y: some.map(y), text: some.map((point) => point.text) });
   const modes = {
-    ...placed(decisions, (frame) => (isGap(frame) ? null : frame.tm)),
-    mode: decisions.length > MOST_MARKERS ? "lines" : "lines+markers",
+    ...placed(points, (point) => point.mode),
+    mode: "lines+markers",
     line: { color: COLOURS[0], width: 1.5, shape: "hvh" },
-    marker: { size: decisions.length > 200 ? 2 : 5 },
+    marker: { size: points.length > 200 ? 2 : 5 },
   };
-  const missing = { ...placed(gaps.filter((_, i) => i % stride === 0), () => 0), mode: "markers", marker: { color: COLOURS[1], size: 6 } };
+  const gaps = { ...placed(points.filter((point) => point.hasGap), () => 0), mode: "markers", marker: { color: COLOURS[1], size: 6 } };
   return drawChart(
-    [{ name: "Mode", traces: [modes] }, ...(gaps.length ? [{ name: "Not sent, for want of data", traces: [missing] }] : [])],
-    { title: isTimed ? id : "Frame", type: "linear", exponentformat: "none" },
+    [
+      { name: run > 1 ? `Mean mode of each ${run} frames` : "Mode", traces: [modes] },
+      ...(gaps.x.length ? [{ name: "Not sent, for want of data", traces: [gaps] }] : []),
+    ],
+    axis,
     { title: "Mode (0 sends nothing)", range: [-0.4, numModes + 0.4], tick0: 0, dtick: Math.ceil(numModes / 10) },
     ++replays);
 }
@@ -63,11 +82,11 @@ export async function showReplay({ decisions, summary }, query, signal) {
   const { sd, sr } = summary.incomplete_frames;
   byId("replay-status").replaceChildren(
     html("strong", {}, `${summary.transmitted.toLocaleString("en")} of ${counted(summary.frames, "frame")} sent, ${fixed(summary.spectral_efficiency)} bit/s/Hz on average. `),
-    `${summary.scheme} checked each chosen relay in the first slot. Not checked: overhearing, eavesdroppers and collusion.`);
+    `${summary.scheme} checked each listed relay in the first slot. Not checked: overhearing, eavesdroppers and collusion.`);
   byId("replay-cautions").replaceChildren(...[
     sr && query.unknown_sr && `In ${counted(sr, "frame")}, a relay's link from the source is assumed to be at most ${query.assumed_sr_db} dB. Their security rests on that.`,
     sd && `In ${counted(sd, "frame")}, the direct link is missing and is assumed to give no help.`,
-    ...new Set(modes.filter(({ tm }) => summary.tm_counts[tm]).map((mode) => mode.note && mode.security_basis !== "bound" && `Mode ${mode.tm}: ${mode.note}`)),
+    ...modes.filter((mode) => summary.tm_counts[mode.tm] && isInDoubt(mode)).map((mode) => `Mode ${mode.tm}. ${mode.note}`),
     ...summary.warnings,
     !decisions && "The trace is too long to chart here. The download has every decision.",
   ].filter(Boolean).map(caution));
