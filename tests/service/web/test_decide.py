@@ -132,7 +132,10 @@ def test_the_address_holds_the_whole_frame(server, visit):
         page.reload()
     assert sent.value.post_data_json["margin_db"] == 0.5
     assert sent.value.post_data_json["snr_db"] == {
-        **{"sd": 8, "sr": [6, 5], "rd": [25, 28], "rr": [[None, 9], [8, None]]},
+        "sd": 8,
+        "sr": [6, 5],
+        "rd": [25, 28],
+        "rr": [[None, 9], [8, None]],
         "eavesdroppers": [{"se": 0, "re": [5, 3]}],
     }
 

@@ -44,7 +44,7 @@ def test_a_sweep_with_threats_is_refused_cancelled_and_run_on_a_phone(server, vi
     outsiders.fill("0, 0")
     run.click()
     expect(outsiders).to_have_accessible_description(re.compile("stands on the source"))
-    outsiders.fill("0.5, 0.5; 1, −0.8")
+    outsiders.fill("0.5, 0.5; 1, \N{MINUS SIGN}0.8")
     with page.expect_request("**/evaluations") as sent:
         run.click()
     threats = {"defend": False, "overhearing": True, "eavesdroppers": [[0.5, 0.5], [1, -0.8]]}

@@ -65,6 +65,13 @@ def test_a_dropped_trace_is_replayed_and_its_text_stays_text(server, visit):
     page.get_by_label("Assumed SNR").fill("5")
     replay.click()
     expect(page.locator("#replay-cautions")).to_contain_text("assumed to be at most 5 dB")
+    expect(page.locator("#replay-status")).to_contain_text("Not checked: overhearing, eavesdroppers and collusion")
+
+    unfold(page, "Listeners")
+    page.get_by_label("Links between relays").fill("10,12")
+    replay.click()
+    expect(page.locator("#replay-status")).to_contain_text("in the first slot and overhearing")
+    expect(page.locator("#replay-cautions")).to_contain_text("between relays are assumed to be 10,12")
 
 
 def test_a_packed_trace_in_dbm_with_a_row_a_link_on_a_phone(server, visit):
@@ -118,7 +125,11 @@ def test_a_long_trace_is_charted_as_means_in_which_a_gap_is_no_low_mode(server, 
 def test_a_preview_gives_names_that_a_replay_takes(client):
     trace = "A title\n\ntime;snr;snr;SNR\n" + "0;1,5;2;20\n" * 9
     [file] = ok(client.post("/replay/preview", content=trace))["files"]
-    assert file == {"name": "trace", "columns": ["time", "snr#1", "snr#2", "SNR"], "rows": [["0", "1,5", "2", "20"]] * 5}
+    assert file == {
+        "name": "trace",
+        "columns": ["time", "snr#1", "snr#2", "SNR"],
+        "rows": [["0", "1,5", "2", "20"]] * 5,
+    }
     query = dict(zip(("sd", "sr", "rd"), file["columns"][1:], strict=True))
     assert ok(client.post("/replay", params={**query, "unit": "db"}, content=trace))["summary"]["frames"] == 9
 

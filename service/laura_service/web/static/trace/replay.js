@@ -2,13 +2,14 @@
 
 import { asText, chartIn, COLOURS } from "../chart.js";
 import { fetchModes, isInDoubt, modeName } from "../choices.js";
-import { byId, caution, counted, fixed, html, table } from "../dom.js";
+import { byId, caution, counted, fixed, html, listed, table } from "../dom.js";
 
-const OUTAGES = { security: "a relay could decode", weak_channel: "the channel is too weak", search_limit: "the search ran out of steps" };
+const OUTAGES = { security: "a listener could decode", weak_channel: "the channel is too weak", search_limit: "the search ran out of steps" };
 const GAPS = {
   unknown_sr: "a link from the source is missing",
   unknown_rd: "a link to the destination is missing",
   unknown_mean_sr: "a mean is missing",
+  unknown_listener: "a link to a listener is missing",
   invalid_value: "a value is unreadable",
   malformed_row: "the row is malformed",
   conflicting_rows: "its rows conflict",
@@ -20,6 +21,7 @@ const drawChart = chartIn(byId("replay-chart"));
 let replays = 0;
 
 const because = (reason) => `Not sent: ${OUTAGES[reason] ?? GAPS[reason] ?? reason}`;
+const threats = (names) => listed(names.map((name) => (name === "first_slot" ? "the listed relays in the first slot" : name)));
 
 /** Put a message in the place of the replay. */
 export function say(message) {
@@ -82,9 +84,12 @@ export async function showReplay({ decisions, summary }, query, signal) {
   const { sd, sr } = summary.incomplete_frames;
   byId("replay-status").replaceChildren(
     html("strong", {}, `${summary.transmitted.toLocaleString("en")} of ${counted(summary.frames, "frame")} sent, ${fixed(summary.spectral_efficiency)} bit/s/Hz on average. `),
-    `${summary.scheme} checked each listed relay in the first slot. Not checked: overhearing, eavesdroppers and collusion.`);
+    `${summary.scheme} checked ${threats(summary.secure_against)}.`,
+    summary.not_checked.length ? ` Not checked: ${threats(summary.not_checked)}.` : "");
   byId("replay-cautions").replaceChildren(...[
     sr && query.unknown_sr && `In ${counted(sr, "frame")}, a relay's link from the source is assumed to be at most ${query.assumed_sr_db} dB. Their security rests on that.`,
+    query.rr?.split(",").every((link) => /^\s*[-+−]?(\.?\d|inf)/i.test(link))
+      && `The links between relays are assumed to be ${query.rr}. Security rests on that.`,
     sd && `In ${counted(sd, "frame")}, the direct link is missing and is assumed to give no help.`,
     ...modes.filter((mode) => summary.tm_counts[mode.tm] && isInDoubt(mode)).map((mode) => `Mode ${mode.tm}. ${mode.note}`),
     ...summary.warnings,

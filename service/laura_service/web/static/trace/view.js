@@ -25,10 +25,14 @@ function readQuery() {
   return { ...query, ...readRelays(), frame: frame && quoted(frame), link: link && quoted(link), settings: JSON.stringify(settings) };
 }
 
+/** The service names a setting with or without `settings`, and the relays by their two parameters. */
+function atControl(fault) {
+  const [place, field] = fault.loc;
+  if (["sr", "rd"].includes(field)) return { ...fault, loc: [place, "relays"] };
+  return form.elements.namedItem(`settings.${field}`) ? { ...fault, loc: [place, "settings", field] } : fault;
+}
+
 function report(error) {
-  const CONTROLS = { sr: "relays", rd: "relays", ...Object.fromEntries(Object.keys(readForm(form).settings).map((name) => [name, `settings.${name}`])) };
-  const atControl = ({ loc: [place, field, ...rest], ...fault }) =>
-    ({ ...fault, loc: field === undefined ? [place] : [place, CONTROLS[field] ?? field, ...rest] });
   const control = showErrors(form, faultsOf(error).map(atControl));
   say(control ? "Correct the marked field." : error.message);
   control?.focus();
