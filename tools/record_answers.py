@@ -12,6 +12,8 @@ from laura_service.openapi import ANSWERS_FILE
 from tools.processes import serving, wait_for
 
 DIGITS = 4
+# The first frame with listeners may have to compile their kernels.
+_COMPILE_SECONDS = 600
 # A job's name and time are the only parts of an answer that cannot repeat.
 _JOB = {"id": "5c1f0e7a9b3d4c62", "created_at": "2026-01-15T09:30:00+00:00"}
 _MISSPELT = {"snr_db": {"sd": 3, "sr": [4], "rd": [20]}, "margin": 1}
@@ -69,6 +71,7 @@ def _calls(client: httpx.Client) -> Iterator[tuple[str, str, httpx.Response]]:
 def record(client: httpx.Client) -> dict[str, Any]:
     """Rounded answers, by operation, status and the name of the example."""
     answers: dict[str, Any] = {}
+    client.timeout = httpx.Timeout(_COMPILE_SECONDS)
     for operation, name, response in _calls(client):
         answers.setdefault(operation, {}).setdefault(str(response.status_code), {})[name] = rounded(response.json())
     return answers
