@@ -52,6 +52,7 @@ def _job(client: httpx.Client, operation: dict[str, Any]) -> Iterator[tuple[str,
     yield "get_job", name, client.get(url)
     yield "list_jobs", name, client.get("/evaluations", params={"limit": 1})
     yield "get_job_result", name, client.get(f"{url}/result")
+    yield "retry_job", "A job that was done already", client.post(f"{url}/retry")
     yield "delete_job", "A job that had ended, with only_cancel", client.delete(url, params={"only_cancel": True})
     client.delete(url)
     yield "get_job", "A job that was removed", client.get("/evaluations/" + _JOB["id"])
@@ -61,9 +62,11 @@ def _calls(client: httpx.Client) -> Iterator[tuple[str, str, httpx.Response]]:
     for path, methods in client.get("/openapi.json").json()["paths"].items():
         if path == "/evaluations":
             yield from _job(client, methods["post"])
+        elif path.startswith("/evaluations/"):
+            continue
         elif post := methods.get("post"):
             yield from ((post["operationId"], *each) for each in _posts(client, path, post))
-        elif "{" not in path and "application/json" in methods["get"]["responses"]["200"]["content"]:
+        elif "application/json" in methods["get"]["responses"]["200"]["content"]:
             yield methods["get"]["operationId"], "By default", client.get(path)
     yield "decide", "A misspelt field", client.post("/decide", json=_MISSPELT)
 
