@@ -39,7 +39,7 @@ def _posts(client: httpx.Client, path: str, operation: dict[str, Any]) -> Iterat
         return
     for name, example in content["application/json"]["examples"].items():
         body = example["value"]
-        if path != "/evaluate" or "seed" in body or body.get("method") == "analytical":
+        if path != "/evaluate" or "seed" in body:  # A sweep without one draws its own, and cannot repeat.
             yield name, client.post(path, json=body)
 
 

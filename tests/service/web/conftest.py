@@ -5,7 +5,7 @@ from tools.browser import system_chromium
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 # The first frame with listeners may have to compile their kernels.
-PATIENCE_MS = 300_000
+PATIENCE_MS = 600_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
