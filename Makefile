@@ -19,6 +19,7 @@ bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 openapi: .venv/.dev
+	$(BIN)/python -m tools.record_answers
 	$(BIN)/python -m tools.write_openapi
 
 # Pins the newest versions that pyproject.toml allows. Run it with the oldest supported Python.
