@@ -128,7 +128,7 @@ def test_no_hint_leads_to_another_unit_or_error_rate(client, fields, hint, never
         (b"{'scheme': 'LAURA1'}", "double quotes"),
         (b'{"enforce_security": True}', "spells these true"),
         ('{"frame_id": "März"}'.encode("cp1252"), "another encoding"),
-        (gzip.compress(b"{}"), "gzipped"),
+        (gzip.compress(b"{}", mtime=0), "gzipped"),
         (b"{}\n{}", "one JSON object"),
         (b"sd,sr,rd\n1,2,3", "/replay"),
         (b'{"frame_id": "http://a",}', "trailing comma"),
