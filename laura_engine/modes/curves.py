@@ -79,6 +79,12 @@ class BerCurve(Brief):
     def _blocks(self) -> ErrorRates | None:
         return None if self.bler is None else ErrorRates("bler", self.snr_db, self.bler, self.blocks)
 
+    def _beats(self, snr: float, target: float) -> bool:
+        """Whether a point at or below a linear SNR shows a BER under the target. No more bits than blocks are wrong."""
+        columns = (column for column in (self.ber, self.sliced_ber, self.bler) if column)
+        points = zip(self.snr_db, *columns, strict=True)
+        return any(10 ** (level / 10) <= snr and min(rates) < target for level, *rates in points)
+
     def lowest_ber(self, snr: float) -> float | None:
         """The BER that a relay may reach at a linear SNR; None where it was not measured."""
         return self._overheard.lower.rate(snr) if self.ber else None

@@ -67,12 +67,16 @@ def _assess(mode: Mode, targets: Targets, decoder: ListenerDecoder, security: bo
     reliable = _reliable(mode, targets)
     if security and secure >= reliable and (basis == "bound" or targets.bler_target_destination):
         remedy = (
-            f"No code of {mode.rate:g} bits a symbol does that well: check the rate, and that the SNRs are Es/N0."
+            _too_good(mode)
             if basis == "bound"
             else "Raise ber_target_relay or bler_target_relay, or lower bler_target_destination."
         )
         raise InputError(f"A relay would count as secure at an SNR that the destination can decode. {remedy}")
     return Assessment(secure, reliable, basis, targets)
+
+
+def _too_good(mode: Mode) -> str:
+    return f"No code of {mode.rate:g} bits a symbol does that well: check the rate, and that the SNRs are Es/N0."
 
 
 def _secure(mode: Mode, targets: Targets, decoder: ListenerDecoder) -> tuple[float, Basis]:
@@ -86,7 +90,10 @@ def _secure(mode: Mode, targets: Targets, decoder: ListenerDecoder) -> tuple[flo
         with suppress(InputError):
             found.append((known.secure_snr(target), basis))
     if decoder == "any" or not found:
-        found.append((any_decoder_snr(mode.rate, target), "bound"))
+        bound = any_decoder_snr(mode.rate, target)
+        if not found and isinstance(known, BerCurve) and known._beats(bound, target):
+            raise InputError(f"Its curve is under ber_target_relay where no decoder can be. {_too_good(mode)}")
+        found.append((bound, "bound"))
     if targets.bler_target_relay:
         found.append((_block_threshold(mode, "bler_target_relay", targets.bler_target_relay), basis))
     allowance = 10 ** (known._allowance_db / 10) if isinstance(known, BerCurve) else 1.0

@@ -70,6 +70,10 @@ def test_the_bound_stands_in_where_a_table_cannot_show_a_relays_ber():
 def test_a_table_that_beats_the_bound_is_not_believed():
     with pytest.raises(InputError, match="No code of 4 bits a symbol"):
         policy_of({"bler": BLER}, rate=4, bler_target_destination=0.1)
+    too_good = {"ber": [ber / 10 for ber in BER], "bler": BLER}
+    for decoder in ("table", "any"):
+        with pytest.raises(InputError, match="where no decoder can be"):
+            policy_of(too_good, rate=2, bler_target_destination=0.1, listener_decoder=decoder)
     assert levels(policy_of({"ber": BER}, 2, ber_target_destination=1e-3, listener_decoder="any"))[0] < 1e-9
 
 
