@@ -86,11 +86,11 @@ def test_jobs_wait_for_a_cluster_to_start_and_for_its_workers_to_match(tmp_path)
 # A worker loads this. A sweep with seed 0 then recurses without end, and any other soon kills the worker.
 SABOTAGE = """
 import os
-from laura_engine.evaluation.chunks import Chunk
+from laura_engine.evaluation.chunks import CountingChunk
 
 def call(chunk):
-    return call(chunk) if chunk.seed == 0 else os._exit(1) if chunk.index > 300 else ([], {})
-Chunk.__call__ = call
+    return call(chunk) if chunk.draws.seed == 0 else os._exit(1) if chunk.draws.number > 300 else ([], {})
+CountingChunk.__call__ = call
 """
 
 
