@@ -27,8 +27,8 @@ class OuterLoop(Brief):
     balance at the target.
 
     Outage brings no feedback, so an offset that causes it would stay. In a run of `outages` the loop therefore sets
-    more and more of it aside, in `held_db`. ACKs then forget that part, and a NACK brings it back. `losses` counts the
-    NACKs in a row in the slowest mode.
+    aside, in `held_db`, what it has added since `acked_offset_db`, the offset after the last ACK. ACKs then forget that
+    part, and a NACK brings it back. `losses` counts the NACKs in a row in the slowest mode.
 
     >>> OuterLoop().after(tm=3, ack=False, policy=Policy()).offset_db
     0.25
@@ -39,6 +39,7 @@ class OuterLoop(Brief):
     step_db: float = 0.25
     min_offset_db: float = -10.0
     max_offset_db: float = 10.0
+    acked_offset_db: float = 0.0
     held_db: float = 0.0
     outages: int = 0
     losses: int = 0
@@ -49,6 +50,7 @@ class OuterLoop(Brief):
         require_number(self.min_offset_db, OFFSET_DB, "min_offset_db")
         require_number(self.max_offset_db, (self.min_offset_db, OFFSET_DB[1]), "max_offset_db")
         require_number(self.offset_db, (self.min_offset_db, self.max_offset_db), "offset_db")
+        require_number(self.acked_offset_db, OFFSET_DB, "acked_offset_db")
         require_number(self.held_db, HELD_DB, "held_db")
         require_count(self.outages, RUN_FRAMES, "outages")
         require_count(self.losses, RUN_FRAMES, "losses")
@@ -73,20 +75,23 @@ class OuterLoop(Brief):
         sets_power = policy.objective == "min_power" and SCHEMES[policy.scheme].power_rule != PowerRule.CONSTANT
         at_end = tm == policy._ladder.steps[-1 if ack else 0]
         change = 0.0 if at_end and not sets_power else -down if ack else self.step_db
+        if self.held_db and not ack:  # The offset was right after all, so this loss is no reason to add to it.
+            change = self.held_db
+        offset = min(max(self.offset_db + change, self.min_offset_db), self.max_offset_db)
         return replace(
             self,
-            offset_db=min(
-                max(self.offset_db + change + self.held_db * (not ack), self.min_offset_db), self.max_offset_db
-            ),
+            offset_db=offset,
+            acked_offset_db=offset if ack else self.acked_offset_db,
             held_db=self.held_db * HELD_KEPT if ack and self.held_db > down else 0.0,
             outages=0,
             losses=0 if ack else min(self.losses + at_end, RUN_FRAMES[1]),
         )
 
     def _after_outage(self, leak: float) -> "OuterLoop":
-        floor, outages = max(self.min_offset_db, min(self.offset_db, 0.0)), min(self.outages + 1, RUN_FRAMES[1])
-        leaked = max(self.offset_db - leak, floor)
-        offset = (
-            max(leaked - FIRST_HELD_DB * 2.0 ** min(outages - PATIENCE, 10), floor) if outages >= PATIENCE else leaked
-        )
-        return replace(self, offset_db=offset, held_db=min(self.held_db + leaked - offset, HELD_DB[1]), outages=outages)
+        outages = min(self.outages + 1, RUN_FRAMES[1])
+        offset = max(self.offset_db - leak, self.min_offset_db, min(self.offset_db, 0.0))
+        # What ACKs have borne out is a true bias. Sending through a fade without it would only lose frames.
+        unproven = max(offset - max(self.acked_offset_db, self.min_offset_db), 0.0)
+        aside = min(FIRST_HELD_DB * 2.0 ** min(outages - PATIENCE, 10), unproven) if outages >= PATIENCE else 0.0
+        lowered = max(offset - aside, self.min_offset_db)
+        return replace(self, offset_db=lowered, held_db=min(self.held_db + aside, HELD_DB[1]), outages=outages)

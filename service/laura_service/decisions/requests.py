@@ -42,6 +42,8 @@ class OuterLoopState(Schema):
     """The lowest offset, in dB. Set 0 never to go below the modes' own thresholds."""
     max_offset_db: OffsetDb = OuterLoop.max_offset_db
     """The highest offset, in dB."""
+    acked_offset_db: OffsetDb = OuterLoop.acked_offset_db
+    """The offset after the last ACK, in dB. A run of outages sets aside only what was added since."""
     held_db: Annotated[Number, within(HELD_DB)] = OuterLoop.held_db
     """The part of the offset that a run of outages has set aside, in dB. ACKs forget it, and a NACK brings it back."""
     outages: Annotated[Integer, within(RUN_FRAMES), WHOLE] = OuterLoop.outages

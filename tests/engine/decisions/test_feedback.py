@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from laura_engine import InputError, Margins, OuterLoop, Policy, decide, decide_from_soundings, probe
+from laura_engine import InputError, Margins, Network, OuterLoop, Policy, decide, decide_from_soundings, from_db, probe
 from laura_engine.schemes import SCHEMES
 from tests.oracle import snr_eq
 
@@ -97,3 +97,18 @@ def test_no_offset_moves_the_security_cap():
     for sd, sr, rd, _ in random_frames(100):
         decision = decide(sd, sr, rd, policy, offset_db=-10)
         assert decision.source_power * max(sr) <= policy.thresholds.secure[decision.tm - 1]
+
+
+@pytest.mark.parametrize(("bias_db", "correlation"), [(2, 0.99), (4, 0.999)])
+def test_the_outer_loop_keeps_a_true_bias_through_long_fades(bias_db, correlation):
+    rng, policy, loop, acks = np.random.default_rng(1), Policy(num_cooperating=3), OuterLoop(), []
+    network = Network.line()
+    means, fades = from_db(10 + np.array([0, *network.sr_gain_db, *network.rd_gain_db])), rng.normal(size=(2, 11))
+    for _ in range(15_000):
+        fades = correlation * fades + np.sqrt(1 - correlation**2) * rng.normal(size=(2, 11))
+        sd, sr, rd = np.split(means * (fades**2).mean(axis=0), [1, 6])
+        decision = decide(sd[0], sr, rd, policy, offset_db=loop.offset_db)
+        ack = decision.reliability_margin_db >= bias_db if decision.tm else None
+        loop = loop.after(tm=decision.tm, ack=ack, policy=policy)
+        acks += [ack] * (ack is not None)
+    assert len(acks) > 2000 and 1 - np.mean(acks) == pytest.approx(0.1, abs=0.05)
