@@ -22,7 +22,7 @@ from laura_engine.limits import GUARD, MAX_SOUNDED_SUBSETS
 from laura_engine.schemes import SCHEMES, PowerRule, Selection
 from laura_engine.solver import kernels
 from laura_engine.solver.records import Obstacle, Record
-from laura_engine.units import Floats
+from laura_engine.units import Floats, from_db, to_db
 
 
 class Probe(NamedTuple):
@@ -131,7 +131,7 @@ class _Listening(NamedTuple):
             low, high = np.where(secure(middle), (middle, high), (low, middle))
         sources = np.where(secure(tops), tops, low)
         if step := plan["power_step"]:
-            levels = np.exp(np.floor(np.log(np.fmax(sources, 1e-300)) / step + 1e-10) * step)
+            levels = from_db(np.floor(to_db(sources) / step + 1e-10) * step)
             sources = np.minimum(levels, sources)
         return np.asarray(sources * secure(sources) * (sources >= plan["min_power"] * (1 - 1e-13)))
 

@@ -48,7 +48,7 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     plan["max_source"] = policy.max_source_power or math.inf
     plan["max_relay"][:num_relays] = _relay_limits(policy, num_relays)
     plan["jamming"], plan["max_jamming"] = policy.jamming, policy.max_destination_power or math.inf
-    plan["min_power"], plan["power_step"] = policy.min_power or 0.0, (policy.power_step_db or 0.0) * math.log(10) / 10
+    plan["min_power"], plan["power_step"] = policy.min_power or 0.0, policy.power_step_db or 0.0
     for link in ("sd", "sr", "rd"):
         plan[f"discount_{link}"] = 1 / margin_factor(getattr(policy._margins, link))
     margins = policy._margins

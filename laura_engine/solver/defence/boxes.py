@@ -52,7 +52,7 @@ def search_boxes(
             missed = max(missed, highest)
             break
         if _solve(plan, frame, relays, work, slot, top, floor) and frame.snr < enough:
-            if free < len(boxes):
+            if free < len(boxes) and frame.cut_error >= NARROWEST:
                 _split(plan, frame, relays, work, slot, free)
                 used = max(used, free + 1)
                 continue
@@ -108,7 +108,7 @@ def _solve(plan: Record, frame: Record, relays: Records, work: Workspace, slot: 
         tolerance = 0.1 * broken
     if frame.cut_error < NARROWEST:
         choose_widest(frame, relays, box)
-    return bool(frame.cut_error >= NARROWEST)
+    return True
 
 
 @kernel

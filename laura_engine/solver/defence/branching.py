@@ -53,7 +53,9 @@ def choose_cut(
             unit = power_per_odds(relay, source, jamming)
             odds = level_below(plan, relay.odds * unit * (1.0 + 1e-9)) / unit
             kind = PLACE if not odds and not spans[position].on else SOURCE if box.low < box.high else LEVEL
-            _note(frame, relay.sr * (relay.share - odds / (1.0 + odds)) / gain, kind, position)
+            if not odds and kind != PLACE:  # It must send, so it is the minimum that it misses.
+                odds = plan.min_power / unit
+            _note(frame, relay.sr * abs(relay.share - odds / (1.0 + odds)) / gain, kind, position)
 
 
 @kernel

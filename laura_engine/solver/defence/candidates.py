@@ -3,6 +3,7 @@
 import math
 
 from laura_engine.limits import GUARD
+from laura_engine.schemes import PowerRule
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.defence.jamming import jamming_level
 from laura_engine.solver.defence.levels import level_below
@@ -14,16 +15,27 @@ from laura_engine.units import Floats
 
 
 @kernel
+def _spent(relays: Records, source: float, jamming: float) -> float:
+    """Added up in the order in which an answer's total is."""
+    for relay in relays:
+        source += relay.power
+    return source + jamming
+
+
+@kernel
 def offer_checked(plan: Record, frame: Record, relays: Records, listeners: Floats, source: float) -> float:
     """Offer the relays' trial powers, with the source lowered until every constraint holds. Returns that source."""
     source = level_below(plan, highest_secure_source(frame, relays, listeners, source, frame.secure))
-    jamming, spent, relayed = jamming_level(plan, frame, source), source, 0.0
+    jamming, relayed = jamming_level(plan, frame, source), 0.0
+    over = _spent(relays, source, jamming) - frame.budget if plan.power_rule == PowerRule.ADAPTIVE else 0.0
+    if 0.0 < over < 1e-14 * source and source - 2.0 * over >= plan.min_power:  # A budget met exactly, but for rounding.
+        source -= 2.0 * over
+        over = _spent(relays, source, jamming) - frame.budget
     for relay in relays:
         x, y = source * relay.sr, relay.power * relay.rd
-        spent += relay.power
         relayed += min(x, y) if plan.min_bound else relayed_snr(x, y, jamming * relay.echo)
     snr = source * frame.sd + relayed * (1.0 - GUARD)
-    if snr > frame.snr and (spent + jamming <= frame.budget or plan.power_rule):
+    if snr > frame.snr and over <= 0.0:
         frame.snr, frame.source, frame.jamming = snr, source, jamming
         for relay in relays:
             relay.best_power = relay.power
@@ -56,26 +68,26 @@ def offer_odds(plan: Record, frame: Record, relays: Records, listeners: Floats, 
     source = min(source, top)
     if not plan.power_step:
         source = _source_for_odds(plan, frame, relays, listeners, source, source if frame.num_jammed else top)
+        source = min(max(source, plan.min_power), top)
     jamming, gain = jamming_level(plan, frame, source), frame.sd
     for relay in relays:
         gain += relay.sr * relay.share * (relay.odds > 0.0)
     if not source * gain > frame.snr or not source + jamming <= frame.budget:
         return
-    spare = (frame.budget - source - jamming) * (1.0 + 1e-9 if plan.power_step else 1.0) - GUARD * frame.budget
-    wanted = 0.0
+    # A relay keeps the minimum if it wants half of that, and all give up the same share of the rest.
+    least, kept, wanted = 0.0 if plan.power_step else plan.min_power, 0.0, 0.0
     for relay in relays:
-        relay.power = min(relay.odds * power_per_odds(relay, source, jamming), relay.limit)
-        wanted += relay.power
+        power = min(relay.odds * power_per_odds(relay, source, jamming), relay.limit)
+        relay.power = max(power, least) if power > 0.5 * least and least <= relay.limit else 0.0
+        if relay.power:
+            kept, wanted = kept + least, wanted + relay.power - least
+    source = min(source, frame.budget - jamming - kept)
+    spare = (frame.budget - source - jamming - kept) * (1.0 + 1e-9 if plan.power_step else 1.0) - GUARD * frame.budget
     scale = min(max(spare, 0.0) / wanted, 1.0) if wanted else 0.0
     for relay in relays:
-        power = relay.power * scale
-        relay.power = min(level_below(plan, power * (1.0 + 1e-8)), relay.limit) if plan.power_step else power
-        if relay.power < plan.min_power:
-            near = relay.power > 0.9 * plan.min_power and plan.min_power <= relay.limit and not plan.power_step
-            relay.power = plan.min_power * near
-        wanted += relay.power - power / scale if scale else 0.0
-    if not plan.power_step:
-        source = min(source, frame.budget * (1.0 - GUARD) - jamming - wanted)
+        if relay.power:
+            power = least + (relay.power - least) * scale
+            relay.power = min(level_below(plan, power * (1.0 + 1e-8)) if plan.power_step else power, relay.limit)
     if source > 0.0:
         offer_checked(plan, frame, relays, listeners, source)
 

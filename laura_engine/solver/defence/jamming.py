@@ -26,7 +26,7 @@ def _links_of(plan: Record, links: Floats, index: int) -> tuple[float, float]:
 def start_jamming(plan: Record, frame: Record, relays: Records, links: Floats, secure: float) -> float:
     """Set the frame up for jamming in a mode. Returns the most that the source may then send with."""
     budget, level = frame.budget * (1.0 - GUARD), secure * (1.0 - GUARD)
-    top, count = min(plan.max_source, budget), 0
+    top, count = budget, 0
     for index in range(plan.num_relays):
         sr, rd = _links_of(plan, links, index)
         if sr > 0.0 and rd > 0.0:
@@ -41,7 +41,7 @@ def start_jamming(plan: Record, frame: Record, relays: Records, links: Floats, s
     frame.num_jammed, frame.least_source = count, secure * frame.headroom * (1.0 + GUARD)
     frame.sd = 0.0
     frame.slope = frame.strength
-    return float(top * (1.0 - GUARD))
+    return float(min(top * (1.0 - GUARD), plan.max_source))
 
 
 @kernel

@@ -10,10 +10,21 @@ SNAP = 1e-10
 
 
 @kernel
+def _steps(plan: Record, power: float) -> float:
+    return float(10.0 * math.log10(power) / plan.power_step)
+
+
+@kernel
+def _level(plan: Record, steps: int) -> float:
+    """As a caller would work it out, so that 10 dB is exactly 10."""
+    return float(10.0 ** (steps * plan.power_step / 10.0))
+
+
+@kernel
 def level_below(plan: Record, power: float) -> float:
     """The highest level up to a power, or 0."""
     if plan.power_step and 0.0 < power < math.inf:
-        power = min(math.exp(math.floor(math.log(power) / plan.power_step + SNAP) * plan.power_step), power)
+        power = min(_level(plan, math.floor(_steps(plan, power) + SNAP)), power)
     return max(power, plan.min_power) if power >= plan.min_power * (1.0 - 1e-13) else 0.0
 
 
@@ -22,5 +33,5 @@ def level_above(plan: Record, power: float) -> float:
     """The lowest level from a power up, other than silence."""
     power = max(power, plan.min_power)
     if plan.power_step and 0.0 < power < math.inf:
-        return max(math.exp(math.ceil(math.log(power) / plan.power_step - SNAP) * plan.power_step), power)
+        return max(_level(plan, math.ceil(_steps(plan, power) - SNAP)), power)
     return power

@@ -198,3 +198,32 @@ def test_many_frames_give_what_single_ones_give():
     outsider = {link: np.array([case.eavesdroppers[0][link] for case in frames]) for link in ("se", "re")}
     together = decide_many(sd, sr, rd, policy, rr=rr, eavesdroppers=[outsider])
     assert together.tm.any() and list(together) == [case.call(decide) for case in frames]
+
+
+@pytest.mark.parametrize(
+    ("settings", "frame", "tm"),
+    [
+        ({"jamming": True, "min_power": 1, "max_source_power": 1, "total_power": 10}, (0.1, [30], [100]), 6),
+        ({"jamming": True, "power_step_db": 1, "max_source_power": 1, "total_power": 10}, (0.1, [30], [100]), 6),
+        ({"min_power": 1}, (8, [6], [6]), 5),
+        ({"power_step_db": 10, "total_power": 11, "trusted_relays": [0]}, (1, [3], [100]), 6),
+    ],
+)
+def test_a_limit_or_a_budget_may_be_met_exactly(settings, frame, tm):
+    case = Case(Policy(**settings), *map(np.array, frame))
+    decision = case.decide()
+    case.assert_safe(decision)
+    assert decision.optimal and decision.tm == tm and decision.source_power in (1, 10)
+
+
+@pytest.mark.parametrize("overhearing", [False, True])
+def test_a_minimum_power_is_proven_and_never_worse_than_with_steps_too(overhearing):
+    rng = np.random.default_rng(9)
+    for _ in range(100):
+        case = random_case(rng, Policy(min_power=0.3), 4, overhearing)
+        free, stepped = case.decide(), case._replace(policy=replace(case.policy, power_step_db=0.1)).decide()
+        case.assert_safe(free)
+        assert free.optimal and (free.tm, (free.equivalent_snr_db or 0) + 0.01) >= (
+            stepped.tm,
+            stepped.equivalent_snr_db or 0,
+        )
