@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import accuracy, cluster, decisions, serving, soak, startup, sweeps
+from benchmarks import accuracy, cluster, deadline, decisions, replay, serving, soak, startup, sweeps
 from benchmarks.measuring import Benchmark
 from laura_engine.evaluation.run import num_cores
 
@@ -16,8 +16,10 @@ USUAL: dict[str, Benchmark] = {
     "decision": decisions.against_slsqp,
     "rate": serving.request_rate,
     "busy": serving.beside_a_sweep,
+    "deadline": deadline.beside_the_worst,
     "stream": serving.stream,
     "batch": serving.batch,
+    "replay": replay.against_decide_many,
     "scale": sweeps.ten_times_the_frames,
     "startup": startup.cold_and_cached,
 }

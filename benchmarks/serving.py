@@ -17,8 +17,9 @@ import numpy as np
 import orjson
 
 from benchmarks.frames import SETTINGS, in_db, paper_frames
-from benchmarks.measuring import ROUNDS, Row, duration, in_turns
-from benchmarks.sweeps import sweep_of
+from benchmarks.measuring import ROUNDS, Row, duration, in_turns, timed
+from benchmarks.sweeps import start_sweep_helper, sweep_of
+from laura_engine import Policy, decide_many, from_db
 from tools.processes import SCRIPTS, Server, listening, serving, wait_for
 
 FRAMES = [in_db(frame) for frame in paper_frames(1000)]
@@ -101,21 +102,23 @@ def _round_trips(connect: Callable[[], Any], payloads: list[Any]) -> list[float]
     return asyncio.run(measure())
 
 
-def _posts(server: Server) -> list[float]:
-    return _round_trips(partial(_posting, server, "/decide"), FRAMES)
+def small_calls(server: Server, count: int = len(FRAMES)) -> list[float]:
+    """The seconds of each of so many `/decide` calls, one after another."""
+    return _round_trips(partial(_posting, server, "/decide"), FRAMES[:count])
 
 
 def beside_a_sweep(folder: Path) -> Iterator[Row]:
     """Latency while a job keeps every core busy."""
     idle, busy = [], []
     with serving(folder) as server:
+        start_sweep_helper(server)
         for _ in range(ROUNDS):
-            idle += _posts(server) + _posts(server)
+            idle += small_calls(server) + small_calls(server)
             job = server.client.post("/evaluations", json=sweep_of(10**9)).headers["location"]
             wait_for(lambda job=job: server.client.get(job).json()["progress"] > 0)  # type: ignore[misc]
-            busy += _posts(server) + _posts(server)
+            busy += small_calls(server) + small_calls(server)
             server.client.delete(job).raise_for_status()
-            wait_for(lambda: server.process.cpu_percent(0.2) < 10)
+            wait_for(lambda: server.cpu_percent(0.2) < 10)
     for name, share, goal in (("median", 0.5, 2), ("99th percentile", 0.99, 5)):
         loaded, calm = float(np.quantile(busy, share)), float(np.quantile(idle, share))
         yield Row(f"`/decide` beside a sweep, {name}", duration(loaded), f"idle: {duration(calm)}", loaded / calm, goal)
@@ -126,16 +129,22 @@ def stream(folder: Path) -> Iterator[Row]:
     with serving(folder) as server:
         streamed, posted = in_turns(
             lambda: float(np.median(_round_trips(partial(_streaming, server), FRAMES))),
-            lambda: float(np.median(_posts(server))),
+            lambda: float(np.median(small_calls(server))),
         )
     yield Row("Stream round trip", duration(streamed), f"`/decide`: {duration(posted)}", streamed / posted, 0.5)
 
 
 def batch(folder: Path) -> Iterator[Row]:
-    """The same 1,000 frames, at once and one by one."""
+    """The same 1,000 frames, at once and one by one; and 10,000 against deciding them in memory."""
+    frames, policy = [in_db(frame) for frame in paper_frames(10_000)], Policy(num_cooperating=3)
+    sd, sr, rd = (from_db([frame[link] for frame in frames]) for link in ("sd", "sr", "rd"))
     with serving(folder) as server:
-        together, apart = in_turns(
+        posted, decided, together, apart = in_turns(
+            lambda: float(np.mean(_round_trips(partial(_posting, server, "/decide/batch"), [frames] * 2))),
+            partial(timed, partial(decide_many, sd, sr, rd, policy)),
             lambda: float(np.mean(_round_trips(partial(_posting, server, "/decide/batch"), [FRAMES] * 10))),
-            lambda: sum(_posts(server)),
+            lambda: sum(small_calls(server)),
         )
     yield Row("Batch of 1,000", duration(together), f"single calls: {duration(apart)}", apart / together, at_least=15)
+    yardstick = f"`decide_many`: {duration(decided)}"
+    yield Row("Batch of 10,000, with the client's parsing", duration(posted), yardstick, posted / decided, at_most=18)

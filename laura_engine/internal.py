@@ -5,11 +5,12 @@ own affair, which a test enforces.
 """
 
 from laura_engine.analysis.run import AnalyticalRun
-from laura_engine.decisions.deciding import decide_links, decide_rows, solve
+from laura_engine.decisions.columns import DecisionColumns, name_columns
+from laura_engine.decisions.deciding import decide_counting, decide_links, decide_rows, solve, solve_rows
 from laura_engine.decisions.listeners import Taps, read_taps
 from laura_engine.decisions.policy import Objective
 from laura_engine.decisions.results import Reason
-from laura_engine.decisions.watch import Listener, Threat, watch_for
+from laura_engine.decisions.watch import Crowd, Listener, Threat, crowd_of, watch_for
 from laura_engine.evaluation.channels import FadingModel
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.networks import PAPER_LINE, Layout
@@ -23,10 +24,21 @@ from laura_engine.modes.thresholds import Basis, assess
 from laura_engine.reports.rows import LABELS, Rows, flatten, measure_label, point_row
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
 from laura_engine.units import Floats, finite_db
+from laura_engine.warming import (
+    KERNELS,
+    Kernel,
+    announce_compiling,
+    compiling_notice,
+    is_loaded,
+    kernels_of,
+    load_cached,
+    load_kernel,
+)
 
 __all__ = [
     "BER_TARGET_DESTINATION",
     "BER_TARGET_RELAY",
+    "KERNELS",
     "LABELS",
     "MEASURES",
     "PAPER_LINE",
@@ -35,8 +47,11 @@ __all__ = [
     "TABLE_NAMES",
     "AnalyticalRun",
     "Basis",
+    "Crowd",
+    "DecisionColumns",
     "FadingModel",
     "Floats",
+    "Kernel",
     "Layout",
     "Listener",
     "ListenerDecoder",
@@ -52,9 +67,13 @@ __all__ = [
     "Taps",
     "Targets",
     "Threat",
+    "announce_compiling",
     "assess",
     "check_size",
     "check_table",
+    "compiling_notice",
+    "crowd_of",
+    "decide_counting",
     "decide_links",
     "decide_rows",
     "draw_seed",
@@ -63,12 +82,18 @@ __all__ = [
     "finite_db",
     "flatten",
     "given",
+    "is_loaded",
+    "kernels_of",
+    "load_cached",
+    "load_kernel",
     "measure_label",
+    "name_columns",
     "named_table",
     "num_cores",
     "point_row",
     "read_taps",
     "solve",
+    "solve_rows",
     "table_name",
     "watch_for",
 ]

@@ -1,20 +1,120 @@
 """Getting the kernels ready before the first frame."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
 
 from laura_engine.decisions.deciding import decide
 from laura_engine.decisions.feedback import probe
 from laura_engine.decisions.policy import Policy
-from laura_engine.evaluation.monte_carlo import simulate
+from laura_engine.evaluation.monte_carlo import MonteCarloRun
+from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.sweep import Sweep
+from laura_engine.solver import kernels
+
+Kernel = Literal["decide_frames", "plan_soundings", "count_modes", "defend_frames"]
+
+
+def _count_modes() -> None:
+    if task := MonteCarloRun(Sweep(policies=[Policy()], mean_sd_db=[0.0], frames=1, seed=0)).task(0):
+        task()
+
+
+# Numba compiles for the types of a call, so each kernel is loaded by the smallest real use of it.
+_FIRST_USES: dict[Kernel, Callable[[], object]] = {
+    "decide_frames": lambda: decide(1.0, [1.0], [1.0], Policy()),
+    "plan_soundings": lambda: probe([1.0], Policy()),
+    "count_modes": _count_modes,
+    "defend_frames": lambda: decide(1.0, [1.0], [1.0], Policy(jamming=True)),
+}
+KERNELS = tuple(_FIRST_USES)
+_WAITS: dict[Kernel, tuple[str, str]] = {
+    "decide_frames": ("decisions", "half a minute"),
+    "plan_soundings": ("soundings", "a few seconds"),
+    "count_modes": ("sweeps", "half a minute"),
+    "defend_frames": ("listeners, jamming and power steps", "a minute or two"),
+}
+
+
+class _NotCached(Exception):
+    """Stops a compilation at its start."""
 
 
 def warm_up(on_compile: Callable[[], object] = lambda: None) -> None:
     """Load every kernel, so that no later call pauses. Calls `on_compile` first if they are not cached."""
+    if missing := [kernel for kernel in KERNELS if not load_cached(kernel)]:
+        on_compile()
+    for kernel in missing:
+        load_kernel(kernel)
+
+
+def is_loaded(kernel: Kernel) -> bool:
+    """Whether this process can call a kernel without a pause."""
+    return bool(getattr(kernels(), kernel).overloads)
+
+
+def load_cached(kernel: Kernel) -> bool:
+    """Load a kernel unless that would mean compiling it, and say whether it is loaded."""
     from laura_engine.solver.compiler import on_first_compile
 
-    policy = Policy()
-    with on_first_compile(on_compile):
-        decide(1.0, [1.0], [1.0], policy)
-        probe([1.0], policy)
-        simulate(Sweep(policies=[policy], mean_sd_db=[0.0], frames=1, seed=0), workers=1)
+    caller = threading.current_thread()
+
+    def stop() -> None:
+        if threading.current_thread() is caller:  # Numba reports every thread's compilations.
+            raise _NotCached
+
+    with suppress(_NotCached), on_first_compile(stop):
+        _FIRST_USES[kernel]()
+    return is_loaded(kernel)
+
+
+def load_kernel(kernel: Kernel) -> None:
+    """Load a kernel. If another process is compiling it into the same cache, wait for that one."""
+    if not load_cached(kernel):
+        with _sole_compiler(kernel):
+            _FIRST_USES[kernel]()
+
+
+@contextmanager
+def _sole_compiler(kernel: Kernel) -> Iterator[None]:
+    from filelock import FileLock
+
+    with ExitStack() as held:
+        if folder := getattr(kernels(), kernel).stats.cache_path:
+            with suppress(OSError):  # Where no lock can be made, there is no cache to share either.
+                held.enter_context(FileLock(Path(folder, f"{kernel}.lock")))
+        yield
+
+
+def kernels_of(run: Run) -> set[Kernel]:
+    """The kernels that a run's tasks call."""
+    if not isinstance(run, MonteCarloRun):
+        return set()
+    if not run.sweep.needs_powers:
+        return {"count_modes"}
+    return {"decide_frames" if guarded.plain else "defend_frames" for guarded, _ in run.sweep.watches.values()}
+
+
+def compiling_notice(kernel: Kernel) -> str:
+    """What to tell someone who has to wait for a kernel."""
+    purpose, wait = _WAITS[kernel]
+    return f"Compiling the kernel for {purpose}. This happens once and may take {wait}."
+
+
+@cache
+def announce_compiling(tell: Callable[[str], object]) -> None:
+    """From now on, pass on the notice whenever this process starts to compile a kernel."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if (name := started.data["dispatcher"].py_func.__name__) in KERNELS:
+                tell(compiling_notice(name))
+
+        def on_end(self, _: object) -> None:
+            """Only the start is of interest."""
+
+    event.register("numba:compile", Announcer())

@@ -69,13 +69,27 @@ class Server(NamedTuple):
     client: httpx.Client
     log: Path
 
+    def measure(self, figure: Callable[[psutil.Process], float]) -> dict[int, float]:
+        """A figure for it, its workers and their helpers, by process id."""
+        figures = {}
+        for member in [self.process, *self.process.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess, FileNotFoundError):
+                figures[member.pid] = figure(member)
+        return figures
+
     def cpu_percent(self, seconds: float) -> float:
-        """How much of a core it uses over the next seconds, with its workers and their helpers."""
-        family = [self.process, *self.process.children(recursive=True)]
-        for member in family:
-            member.cpu_percent()
+        """How much of a core they all use over the next seconds."""
+        before = self.measure(_cpu_seconds)
         time.sleep(seconds)
-        return float(sum(member.cpu_percent() for member in family))
+        return 100 * sum(used - before.get(pid, 0) for pid, used in self.measure(_cpu_seconds).items()) / seconds
+
+    def memory_mib(self) -> float:
+        """The memory that they all hold now."""
+        return sum(self.measure(lambda member: member.memory_info().rss).values()) / 2**20
+
+
+def _cpu_seconds(process: psutil.Process) -> float:
+    return float(sum(process.cpu_times()[:2]))
 
 
 @contextmanager

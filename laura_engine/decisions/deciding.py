@@ -56,7 +56,7 @@ def decide(
         )
     links = one_frame(sd, sr, rd)
     taps = read_taps((len(links) // 2,), rr, eavesdroppers, policy.leak_probability)
-    return decide_links(links, policy, mean_sr, offset_db, taps)
+    return decide_counting(links, policy, mean_sr, offset_db, taps)[0]
 
 
 def decide_many(
@@ -96,28 +96,54 @@ def decide_links(
     links: Floats, policy: Policy, mean_sr: ArrayLike | None, offset_db: float, taps: Taps | None = None
 ) -> Decision:
     """`decide` for one vector of sd, every sr, then every rd."""
-    watch = watch_for(policy, len(links) // 2, taps)
+    return decide_counting(links, policy, mean_sr, offset_db, taps)[0]
+
+
+def decide_counting(
+    links: Floats,
+    policy: Policy,
+    mean_sr: ArrayLike | None,
+    offset_db: float,
+    taps: Taps | None,
+    max_steps: int | None = None,
+) -> tuple[Decision, float]:
+    """`decide_links`, and the steps that it took.
+
+    `max_steps` may lower the policy's budget. A frame that takes under half of it gets the same decision.
+    """
+    watch = watch_for(policy, len(links) // 2, taps, max_steps)
     try:
         results, powers = _solve(links[None], policy, mean_sr, offset_factor(offset_db), watch, taps)
     except InputError as error:
         raise InputError(error.message, *(error.field[1:] if error.field[0] == 0 else error.field)) from None
-    decision = name_result(policy, watch, results.item(0), powers.tolist()[0], offset_db)
+    result = results.item(0)
+    decision, spent = name_result(policy, watch, result, powers.tolist()[0], offset_db), result[-1]
     if not decision.tm and results["outage"][0] == Obstacle.UNKNOWN_RD:
         raise _unmeasured(links, policy, mean_sr)
-    if offset_db > 0 and decision.outage and decide_links(links, policy, mean_sr, 0.0, taps).tm:
-        decision.outage_reason = "offset"
-    return decision
+    if offset_db > 0 and decision.outage:
+        unshifted, more = decide_counting(links, policy, mean_sr, 0.0, taps, max_steps)
+        spent += more
+        if unshifted.tm:
+            decision.outage_reason = "offset"
+    return decision, spent
 
 
 def decide_rows(links: Floats, policy: Policy, mean_sr: ArrayLike | None, taps: Taps | None = None) -> Decisions:
     """`decide_many` for rows of sd, every sr, then every rd. An error's field starts with its frame."""
+    return Decisions(policy, *solve_rows(links, policy, mean_sr, taps))
+
+
+def solve_rows(
+    links: Floats, policy: Policy, mean_sr: ArrayLike | None, taps: Taps | None
+) -> tuple[Records, Floats, Watch]:
+    """`decide_rows`, as the `RESULT` records, the relays' powers and the watch."""
     watch = watch_for(policy, links.shape[1] // 2, taps)
     results, powers = _solve(links, policy, mean_sr, 1.0, watch, taps)
     for frame in np.flatnonzero(results["outage"] == Obstacle.UNKNOWN_RD.value)[:1].tolist():
         means = mean_sr_rows(policy, mean_sr, *powers.shape)
         own_means = None if mean_sr is None else means[frame % len(means)]
         raise _unmeasured(links[frame], policy, own_means).inside(frame)
-    return Decisions(policy, results, powers, watch)
+    return results, powers, watch
 
 
 def solve(links: Floats, policy: Policy, mean_sr: ArrayLike | None, taps: Taps | None = None) -> tuple[Records, Floats]:

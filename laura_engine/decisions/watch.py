@@ -45,20 +45,56 @@ class Watch(NamedTuple):
     own: Policy | None
 
 
-def watch_for(policy: Policy, num_relays: int, taps: Taps | None) -> Watch:
-    """The watch for frames with these listeners."""
-    if taps is None:
-        return make_watch(policy, num_relays, False, 0)
-    return make_watch(policy, num_relays, taps.overhearing, taps.num_eavesdroppers)
+def watch_for(policy: Policy, num_relays: int, taps: Taps | None, max_steps: int | None = None) -> Watch:
+    """The watch for frames with these listeners. `max_steps` may lower the policy's search budget."""
+    overhearing, num_eavesdroppers = (False, 0) if taps is None else (taps.overhearing, taps.num_eavesdroppers)
+    if max_steps is None:
+        return make_watch(policy, num_relays, overhearing, num_eavesdroppers)
+    return _hurried_watch(policy, num_relays, overhearing, num_eavesdroppers, max_steps)
+
+
+@lru_cache(maxsize=128)
+def _hurried_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int, max_steps: int) -> Watch:
+    watch = make_watch(policy, num_relays, overhearing, num_eavesdroppers)
+    plans = watch.plans.copy()
+    plans["max_steps"] = min(max_steps, policy.max_search_steps)
+    return watch._replace(plans=plans)
+
+
+class Crowd(NamedTuple):
+    """A watch's listeners, counted without listing them.
+
+    Attributes:
+        rows: those of `Taps.snrs` that are not trusted.
+        size, number: of the largest coalitions.
+        beyond: whether any has more than one observation.
+        plain: whether this is the paper's problem.
+    """
+
+    rows: list[int]
+    size: int
+    number: int
+    beyond: bool
+    plain: bool
+
+
+@lru_cache(maxsize=128)
+def crowd_of(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> Crowd:
+    """What a watch would hold. This costs little and refuses nothing."""
+    trusted = set(policy.trusted_relays)
+    rows = [row for row in range(num_relays + num_eavesdroppers) if row not in trusted]
+    size = max(min(policy.colluding, len(rows)), 1)
+    beyond = (overhearing and num_relays > 1) or num_eavesdroppers > 0 or size > 1
+    plain = not (beyond or policy.jamming or policy.min_power or policy.power_step_db)
+    return Crowd(rows, size, math.comb(len(rows), size), beyond, plain)
 
 
 @lru_cache(maxsize=128)
 def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> Watch:
     """Refuses too many coalitions, and jamming against listeners that can cancel it."""
     plans = make_plan(policy, num_relays)
-    rows = [row for row in range(num_relays + num_eavesdroppers) if row not in policy.trusted_relays]
-    size = max(min(policy.colluding, len(rows)), 1)
-    if (count := math.comb(len(rows), size)) > MAX_COALITIONS:
+    rows, size, count, beyond, plain = crowd_of(policy, num_relays, overhearing, num_eavesdroppers)
+    if count > MAX_COALITIONS:
         raise InputError(
             f"{len(rows)} listeners form {count:.6g} coalitions of {size}, and the limit is {MAX_COALITIONS}. "
             "Lower colluding, or trust some relays.",
@@ -70,7 +106,6 @@ def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdrop
         "eavesdroppers": num_eavesdroppers > 0,
         "collusion": policy.colluding > 1,
     }
-    beyond = (overhearing and num_relays > 1) or num_eavesdroppers > 0 or size > 1
     if policy.jamming and beyond:
         raise InputError(
             "A listener with two observations can cancel one jammer, so jamming gives nothing against "
@@ -83,7 +118,6 @@ def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdrop
         for members in coalitions
     )
     threats = tuple(name for name in present if present[name] and policy.enforce_security)
-    plain = not (beyond or policy.jamming or policy.min_power or policy.power_step_db)
     return Watch(
         plans,
         threats,

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from fastapi import FastAPI
 
-from laura_engine import __version__, warm_up
+from laura_engine import __version__
 from laura_service.context import Context
 from laura_service.decisions import routes as decisions
 from laura_service.decisions import stream
@@ -31,11 +31,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Context]]:
-        warm_up()
-        context.runner.start()
-        yield {"context": context}
-        context.runner.stop()
-        context.compute.close()
+        async with context.running():
+            yield {"context": context}
 
     app = FastAPI(
         title="LAURA",

@@ -52,3 +52,18 @@ def as_refusal(error: InputError | Refusal, place: str = "body") -> Refusal:
     if isinstance(error, Refusal):
         return error
     return refuse(422, "value_error", error.message, (place, *error.field))
+
+
+def caller_gone() -> Refusal:
+    """Ends work that nobody waits for any more."""
+    return refuse(400, "disconnected", "The connection closed before the answer was ready.")
+
+
+def too_much_work(what: str, limit: int, remedy: str) -> Refusal:
+    """The refusal of frames that take the solver too many steps together."""
+    message = f"This {what} needs more than the limit of {limit:,} search steps. {remedy}, or lower max_search_steps."
+    return refuse(422, "too_much_work", message, ("body",))
+
+
+class Costly(Exception):
+    """Not a refusal: this work would hold up the event loop, and must be done elsewhere."""

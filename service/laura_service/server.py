@@ -1,6 +1,5 @@
 """Running the service under uvicorn."""
 
-import gc
 import ipaddress
 import logging
 import logging.config
@@ -17,10 +16,11 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 
-from laura_engine import warm_up
+from laura_engine.internal import compiling_notice, load_cached, load_kernel
 from laura_service.decisions.clipping import ClippingProtocol
 from laura_service.http.logs import LOG_CONFIG
 from laura_service.modes.default_table import load_modes
+from laura_service.offload.starting import load_at_start, settle_memory
 from laura_service.settings import load_settings
 
 GRACE_SECONDS = 60
@@ -42,11 +42,9 @@ def worker_app() -> FastAPI:
     if parent := multiprocessing.parent_process():
         threading.Thread(target=_end_with, args=[parent], name="parent", daemon=True).start()
     app = create_app()
-    warm_up()
-    sys.setswitchinterval(0.0005)  # A decision waits this long for a thread that runs Python, such as a replay.
-    gc.collect()
-    gc.freeze()  # Spares every later collection the libraries' million objects.
-    gc.set_threshold(50_000)
+    load_at_start()
+    sys.setswitchinterval(0.0002)  # A decision waits this long for a thread that runs Python, such as a job's.
+    settle_memory()
     return app
 
 
@@ -59,7 +57,9 @@ def serve(host: str, port: int, workers: int) -> None:
         logger.warning(
             "Listening beyond loopback without a key: anyone who can reach %s can use it. Set LAURA_API_KEY.", host
         )
-    warm_up(lambda: logger.info("Compiling the kernels. This happens once and may take half a minute."))
+    if not load_cached("decide_frames"):
+        logger.info(compiling_notice("decide_frames"))
+        load_kernel("decide_frames")
     with ExitStack() as stack:
         if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             # In memory where possible: writing to a mapped file on a full disk would kill the worker.

@@ -1,6 +1,7 @@
 """From requests to decisions. The routes and the command line share this."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from operator import attrgetter
@@ -9,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
-from laura_engine.internal import Taps, decide_links, decide_rows, read_taps
+from laura_engine.internal import Taps, Targets, decide_counting, read_taps
 from laura_service.decisions.frames import FrameDb
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, listeners_of, optional
 from laura_service.decisions.replies import decision_reply
-from laura_service.decisions.requests import BatchRequest, FrameMessage, OuterLoopState, ProbeRequest
+from laura_service.decisions.requests import FrameMessage, OuterLoopState, ProbeRequest
 from laura_service.decisions.settings import DecideSettings
+from laura_service.errors import Costly
 
 _SETTINGS = tuple(name for name in DecideSettings.model_fields if name != "noise_floor_dbm")
 _settings_of = attrgetter(*_SETTINGS)
+_thresholds_of = attrgetter("modes", *Targets._fields, "listener_decoder", "enforce_security")
 _STUCK = (
     "The slowest mode keeps losing frames, and the outer loop has no slower one to go to. Check the SNR estimates and "
     "the mode table, or raise reliability_offset_db so that such frames are not sent."
@@ -29,47 +32,45 @@ class Decider:
 
     def __init__(self, modes: tuple[Mode, ...]) -> None:
         self.modes = modes
-        self._policy = lru_cache(maxsize=128)(self._build_policy)
+        self._place_for: Callable[[tuple[Any, ...]], list[Policy]] = lru_cache(maxsize=128)(lambda _: [])
+        self._assessed: deque[tuple[Any, ...]] = deque(maxlen=32)  # Fewer than the engine remembers.
 
-    def _build_policy(self, values: tuple[Any, ...]) -> Policy:
-        settings = DecideSettings.model_construct(**dict(zip(_SETTINGS, values, strict=True)))
-        with locating(settings):
-            return settings.to_policy(
-                self.modes, settings.scheme, settings.num_cooperating, settings.limit("total_power")
-            )
+    def policy(self, settings: DecideSettings, *, hurried: bool = False) -> Policy:
+        """The policy for these settings, built once for a controller that keeps sending the same.
 
-    def policy(self, settings: DecideSettings) -> Policy:
-        """The policy for these settings, built once for a controller that keeps sending the same."""
-        return self._policy(_settings_of(settings))
+        If `hurried`, it raises `Costly` rather than work out a table's thresholds.
+        """
+        if not (place := self._place_for(_settings_of(settings))):
+            known = (thresholds := _thresholds_of(settings)) in tuple(self._assessed)
+            if hurried and not known:
+                raise Costly
+            with locating(settings):
+                total = settings.limit("total_power")
+                place.append(settings.to_policy(self.modes, settings.scheme, settings.num_cooperating, total))
+            if not known:
+                self._assessed.append(thresholds)
+        return place[0]
 
 
-def decide_frame(message: FrameMessage, settings: DecideSettings, policy: Policy) -> dict[str, Any]:
-    """A `DecideResponse`, as JSON values."""
+def decide_frame(
+    message: FrameMessage, settings: DecideSettings, policy: Policy, max_steps: int | None = None
+) -> dict[str, Any]:
+    """A `DecideResponse`, as JSON values. It raises `Costly` if `max_steps` might not give the policy's own answer."""
     loop = None if message.outer_loop is None else _advance(message.outer_loop, policy)
     unit = message.unit
     try:
         frame = as_snrs(message.snrs, unit, message.noise_floor_dbm or settings.noise_floor_dbm)
-        decision = _decide(frame, unit, settings, policy, loop.offset_db if loop else 0.0)
+        decision, spent = decide_snrs(frame, unit, settings, policy, loop.offset_db if loop else 0.0, max_steps)
     except InputError as error:
         raise _located(error, settings, unit) from None
+    if max_steps and max_steps <= 2 * spent and max_steps < policy.max_search_steps:
+        raise Costly
     reply = decision_reply(decision, policy, settings, message.frame_id, doubt_about(frame, unit))
     if loop:
         reply["outer_loop"] = {"ack": None, "last_tm": decision.tm, **vars(loop)}
         if loop.stuck:
             reply.setdefault("warning", _STUCK)
     return reply
-
-
-def decide_batch(request: BatchRequest, policy: Policy) -> list[dict[str, Any]]:
-    """One `DecideResponse` a frame, as JSON values."""
-    frames, ids, unit = request.snrs, request.frame_id or (None,), request.unit
-    if len(ids) not in (1, len(frames)):
-        raise InputError(f"Give one name for each of the {len(frames)} frames, or one for all.", "frame_id")
-    decisions = _decide_together(request, policy) or _decide_apart(request, policy)
-    return [
-        decision_reply(decision, policy, request, frame_id, doubt_about(frame, unit))
-        for frame, decision, frame_id in zip(frames, decisions, ids * (len(frames) // len(ids)), strict=True)
-    ]
 
 
 def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
@@ -94,62 +95,29 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
     }
 
 
-def _taps(frame: Any, unit: str, policy: Policy) -> Taps | None:
+def taps_of(frame: Any, unit: str, policy: Policy) -> Taps | None:
+    """A frame's listeners, if it has any."""
     if frame.rr is None and not frame.eavesdroppers:
         return None
     return read_taps((len(frame.sr),), **listeners_of(frame, unit), leak_probability=policy.leak_probability)
 
 
-def _decide(frame: Any, unit: str, settings: DecideSettings, policy: Policy, offset_db: float) -> Decision:
+def decide_snrs(
+    frame: Any, unit: str, settings: DecideSettings, policy: Policy, offset_db: float, max_steps: int | None = None
+) -> tuple[Decision, float]:
+    """The decision for a frame of SNRs, and the solver's steps."""
     settings.check_relay_ids(len(frame.sr))
     mean_sr, rows = optional(frame.mean_sr, unit), frame.equivalent
     if rows is None:
-        return decide_links(np.array(links_of(frame, unit)), policy, mean_sr, offset_db, _taps(frame, unit, policy))
+        links = np.array(links_of(frame, unit))
+        return decide_counting(links, policy, mean_sr, offset_db, taps_of(frame, unit, policy), max_steps)
     if frame.sd is not None or any(snr is not None for snr in frame.rd):
         raise InputError("Give either equivalent, or sd and rd.", "equivalent")
     if len(set(map(len, rows))) > 1:
         raise InputError("Give lists of equal length, with null where not sounded.", "equivalent")
     soundings = linear(rows[0], unit) if len(rows) == 1 else [linear(row, unit) for row in rows]
     known = {"mean_sr": mean_sr, **listeners_of(frame, unit)}
-    return decide_from_soundings(linear(frame.sr, unit), soundings, policy, offset_db=offset_db, **known)
-
-
-def _decide_together(request: BatchRequest, policy: Policy) -> list[Decision] | None:
-    """One solver call for frames of one shape. None if they differ, or one is at fault and must be found."""
-    unit = request.unit
-    try:
-        frames = [as_snrs(frame, unit, request.noise_floor_dbm) for frame in request.snrs]
-        shapes = {
-            (
-                len(frame.sr),
-                frame.mean_sr and len(frame.mean_sr),
-                frame.equivalent,
-                frame.rr is None,
-                len(frame.eavesdroppers),
-            )
-            for frame in frames
-        }
-        if len(shapes) != 1 or frames[0].equivalent is not None:
-            return None
-        request.check_relay_ids(len(frames[0].sr))
-        means = None if frames[0].mean_sr is None else [linear(frame.mean_sr, unit) for frame in frames]
-        if taps := _taps(frames[0], unit, policy):
-            taps = taps._replace(
-                snrs=np.concatenate([each.snrs for frame in frames if (each := _taps(frame, unit, policy))])
-            )
-        return list(decide_rows(np.array([links_of(frame, unit) for frame in frames]), policy, means, taps))
-    except InputError:
-        return None
-
-
-def _decide_apart(request: BatchRequest, policy: Policy) -> list[Decision]:
-    decisions, unit = [], request.unit
-    for index, frame in enumerate(request.snrs):
-        try:
-            decisions.append(_decide(as_snrs(frame, unit, request.noise_floor_dbm), unit, request, policy, 0.0))
-        except InputError as error:
-            raise _located(InputError(f"Frame {index}: {error.message}", *error.field), request, unit, index) from None
-    return decisions
+    return decide_from_soundings(linear(frame.sr, unit), soundings, policy, offset_db=offset_db, **known), 0.0
 
 
 def _advance(state: OuterLoopState, policy: Policy) -> OuterLoop:

@@ -1,60 +1,58 @@
 """Decisions over a WebSocket: settings once, then an answer for each frame."""
 
 import asyncio
+import time
 from contextlib import suppress
-from typing import Any
+from functools import partial
 
 import orjson
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
-from laura_engine import InputError, Policy
-from laura_service.context import context_of
-from laura_service.decisions.deciding import Decider, decide_frame
-from laura_service.decisions.requests import FrameMessage
-from laura_service.decisions.settings import DecideSettings
+from laura_engine import InputError
+from laura_service.context import Context, context_of
+from laura_service.decisions.answers import Agreement, answer_message, read_settings
 from laura_service.errors import Refusal, as_refusal, refuse
 from laura_service.http.bodies import refuse_query
-from laura_service.http.parsing import parse
 from laura_service.limits import BODY_BYTES, MIB
 
 router = APIRouter()
 
 # Receiving does not yield while messages wait, so a client that sends ahead would hold up all others.
-MESSAGES_A_TURN = 8
+TURN_SECONDS = 0.0002
 
 
 class _Conversation:
     """Until good settings have come, every message is read as settings: no frame is decided by defaults."""
 
-    def __init__(self, decider: Decider) -> None:
-        self._decider = decider
-        self._agreed: tuple[DecideSettings, Policy] | None = None
+    def __init__(self, context: Context) -> None:
+        self._run, self._metrics = context.dispatcher.answer, context.metrics
+        self._agreed: Agreement | None = None
 
-    def answer(self, data: str | bytes) -> dict[str, Any] | None:
+    async def answer(self, data: bytes) -> bytes | None:
         try:
             if len(data) > BODY_BYTES:
                 raise refuse(413, "too_large", f"Send at most {BODY_BYTES // MIB} MiB in a message.", ("body",))
             if self._agreed is None:
-                settings = parse(DecideSettings, data)
-                self._agreed = settings, self._decider.policy(settings)
+                self._agreed = Agreement(data, *await self._run(partial(read_settings, data), len(data)))
                 return None
-            return decide_frame(parse(FrameMessage, data), *self._agreed)
+            reply, outcomes = await self._run(partial(answer_message, self._agreed, data), len(data))
         except (InputError, Refusal) as error:
-            return as_refusal(error).body
+            return orjson.dumps(as_refusal(error).body)
+        self._metrics.count_decisions(outcomes)
+        return reply
 
 
 @router.websocket("/decide/stream")
 async def stream(socket: WebSocket) -> None:
     """Sending waits for a slow reader, and nothing is read meanwhile, so memory stays bounded."""
     refuse_query(socket)
-    context = context_of(socket)
-    conversation, count = _Conversation(context.decider), 0
+    conversation, busy = _Conversation(context_of(socket)), 0.0
     await socket.accept()
     with suppress(WebSocketDisconnect):
         while (message := await socket.receive())["type"] == "websocket.receive":
-            if reply := conversation.answer(message.get("text") or message.get("bytes") or ""):
-                await socket.send({"type": "websocket.send", "text": orjson.dumps(reply).decode()})
-                if "tm" in reply:
-                    context.metrics.count_decision(reply)
-            if (count := count + 1) % MESSAGES_A_TURN == 0:
+            started = time.perf_counter()
+            if reply := await conversation.answer(message.get("bytes") or (message.get("text") or "").encode()):
+                await socket.send({"type": "websocket.send", "text": reply.decode()})
+            if (busy := busy + time.perf_counter() - started) > TURN_SECONDS:
+                busy = 0.0
                 await asyncio.sleep(0)

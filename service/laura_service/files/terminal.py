@@ -86,10 +86,10 @@ def read_request(path: Path) -> bytes:
 
 
 def load_kernels() -> None:
-    """Get the kernels ready, and explain the wait if they need compiling."""
-    from laura_engine import warm_up
+    """Leave each kernel to load at its first use, and explain the wait if one needs compiling."""
+    from laura_engine.internal import announce_compiling
 
-    warm_up(lambda: warn("Compiling the kernels. This happens once and may take half a minute."))
+    announce_compiling(warn)
 
 
 @contextmanager

@@ -1,14 +1,12 @@
 """Reading request bodies within limits of size and time."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from starlette.requests import HTTPConnection, Request
 
 from laura_service.errors import refuse
-from laura_service.http.parsing import parse
-from laura_service.http.schemas import Model
 from laura_service.limits import BODY_BYTES, BODY_SECONDS, MIB
 
 
@@ -29,39 +27,35 @@ async def receive_body(request: Request, limit: int, seconds: float, keep: Calla
         raise refuse(413, "too_large", f"Send at most {limit // MIB} MiB at a time to this route.", ("body",))
 
 
-@asynccontextmanager
-async def watching_caller(request: Request) -> AsyncIterator[Callable[[], None]]:
-    """For long work after the body is read. Any thread may call the result, which raises once the caller has gone."""
+@contextmanager
+def watching_caller(request: Request) -> Iterator[asyncio.Future[None]]:
+    """For long work after the body is read. The result is done once the caller has gone."""
 
     async def hang_up() -> None:
         while (await request.receive())["type"] != "http.disconnect":
             pass
 
-    def check() -> None:
-        if watcher.done():
-            raise refuse(400, "disconnected", "The connection closed before the answer was ready.")
-
     watcher = asyncio.create_task(hang_up())
     try:
-        yield check
+        yield watcher
     finally:
         watcher.cancel()
 
 
-async def receive_json(request: Request, limit: int = BODY_BYTES) -> bytes:
-    """The bytes of a JSON body."""
+async def receive_pieces(request: Request, limit: int) -> list[bytes]:
+    """The bytes of a JSON body, as they came. Even joining megabytes would hold up the event loop."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json" and not media_type.endswith("+json"):
         message = "Send the header Content-Type: application/json."
         raise refuse(415, "content_type", message, ("header", "content-type"))
     pieces: list[bytes] = []
     await receive_body(request, limit, BODY_SECONDS, pieces.append)
-    return b"".join(pieces)
+    return pieces
 
 
-async def read_model(request: Request, model: type[Model]) -> Model:
-    """A JSON body of the usual size, as a model. Unlike FastAPI's own reading, it names a field that holds NaN."""
-    return parse(model, await receive_json(request))
+async def receive_json(request: Request) -> bytes:
+    """The bytes of a JSON body of the usual size."""
+    return b"".join(await receive_pieces(request, BODY_BYTES))
 
 
 def refuse_query(request: HTTPConnection) -> None:

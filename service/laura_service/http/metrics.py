@@ -1,7 +1,6 @@
 """Prometheus metrics. With several workers, each writes to shared files and any of them reports the sum."""
 
 import os
-from collections import Counter as Tally
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
@@ -31,19 +30,12 @@ class Metrics:
         latency = Histogram("laura_request_seconds", "Time to answer.", ["route"], buckets=_SECONDS, registry=self._own)
         self._latency = cache(latency.labels)
 
-    def _count(self, scheme: str, tm: int, outage_reason: str | None, count: int) -> None:
-        self._decisions(scheme, tm).inc(count)
-        if outage_reason:
-            self._outages(scheme, outage_reason).inc(count)
-
-    def count_decision(self, reply: dict[str, Any]) -> None:
-        """Count one decision."""
-        self._count(reply["scheme"], reply["tm"], reply["outage_reason"], 1)
-
-    def count_batch(self, replies: list[dict[str, Any]]) -> None:
-        """Count a batch of decisions."""
-        for key, count in Tally((reply["scheme"], reply["tm"], reply["outage_reason"]) for reply in replies).items():
-            self._count(*key, count)
+    def count_decisions(self, outcomes: Mapping[tuple[str, int, str | None], int]) -> None:
+        """Count decisions, given by their scheme, mode and reason for outage."""
+        for (scheme, tm, outage_reason), count in outcomes.items():
+            self._decisions(scheme, tm).inc(count)
+            if outage_reason:
+                self._outages(scheme, outage_reason).inc(count)
 
     def count_request(self, route: str, status: int, seconds: float) -> None:
         """Count an answered request, under its route's template."""

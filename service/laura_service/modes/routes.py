@@ -1,7 +1,9 @@
 """Listing a mode table."""
 
+from functools import partial
 from typing import Annotated
 
+import orjson
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import AfterValidator
 
@@ -9,11 +11,12 @@ from laura_engine import InputError
 from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, named_table
 from laura_engine.limits import BER_TARGET, BLER_TARGET, RELAY_BLER_TARGET
 from laura_service.context import context_of
-from laura_service.errors import as_refusal
-from laura_service.http.replies import json_reply
+from laura_service.errors import Costly, as_refusal
+from laura_service.http.operations import BUSY
 from laura_service.http.schemas import Schema, within
 from laura_service.modes.listing import ModeList, list_table
 from laura_service.modes.schemas import TableName, listed_name
+from laura_service.offload.desk import Desk
 
 router = APIRouter(tags=["Service"])
 
@@ -35,12 +38,18 @@ class TargetQuery(Schema):
     """A table by name. By default the server's."""
 
 
-@router.get("/modes", operation_id="list_modes", summary="List the modes", response_model=ModeList)
+@router.get("/modes", operation_id="list_modes", summary="List the modes", response_model=ModeList, responses=BUSY)
 async def list_modes(request: Request, query: Annotated[TargetQuery, Query()]) -> Response:
     """The server's default modes or a standard's, with their thresholds and what those rest on."""
-    modes = named_table(query.table) if query.table else context_of(request).modes
     targets = Targets(**query.model_dump(include=request.query_params.keys() & Targets._fields))
+    task = partial(_listing, query.table, targets, query.listener_decoder)
     try:
-        return json_reply(list_table(modes, targets, query.listener_decoder))
+        return Response(await context_of(request).dispatcher.answer(task, 0), media_type="application/json")
     except InputError as error:
         raise as_refusal(error, "query") from None
+
+
+def _listing(table: str | None, targets: Targets, decoder: ListenerDecoder, desk: Desk) -> bytes:
+    if desk.hurried:  # New targets mean new thresholds, and a standard's table may have to be read first.
+        raise Costly
+    return orjson.dumps(list_table(named_table(table) if table else desk.decider.modes, targets, decoder))

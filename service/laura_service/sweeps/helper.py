@@ -1,27 +1,23 @@
-"""A second process, in which a server's sweeps run at Linux's idle priority.
+"""The helper in which a server's sweeps run at Linux's idle priority.
 
 Idle threads in the server itself will not do. One that loses its core while it holds the GIL gets no core back
 while other programs are busy, and every decision waits for it.
 """
 
 import logging
-import logging.config
 import os
-import socket
-import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import partial
-from multiprocessing.connection import Connection
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from laura_engine import warm_up
-from laura_service.http.logs import LOG_CONFIG
+from laura_service.offload.process import Helper, HelperLost, Line
+from laura_service.offload.starting import start_helper
 
 Value = TypeVar("Value")
 logger = logging.getLogger("laura.sweeps")
@@ -36,107 +32,71 @@ class HelpedPool(ThreadPoolExecutor):
     def __init__(self, num_threads: int) -> None:
         super().__init__(num_threads, "sweep")
         self._num_threads, self._lock = num_threads, threading.Lock()
-        self._lines: SimpleQueue[Connection] = SimpleQueue()  # to the helper's threads that have nothing to do
-        self._process: subprocess.Popen[bytes] | None = None
+        self._lines: SimpleQueue[Line] = SimpleQueue()  # to the helper's threads that have nothing to do
+        self._helper: Helper | None = None
         self._startable, self._closed = True, False
+        self._settled = threading.Event()
 
-    def submit(self, task: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
+    def start(self) -> threading.Event:
+        """Start the helper, if there is none. The event is set once it is ready, or has failed to start."""
         with self._lock:
             if self._startable:
                 self._startable = False
+                self._settled.clear()
                 threading.Thread(target=self._keep_helper, name="helper", daemon=True).start()
+        return self._settled
+
+    def submit(self, task: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
+        self.start()
         return super().submit(self._hand_over, partial(task, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         super().shutdown(wait=False, cancel_futures=cancel_futures)
         with self._lock:
             self._closed = True
-            if self._process:
-                self._process.kill()
+            if self._helper:
+                self._helper.process.kill()
         super().shutdown(wait)
 
     def _hand_over(self, task: Callable[[], Value]) -> Value:
         lines = self._lines
-        try:
+        with suppress(Empty, HelperLost):
             line = lines.get_nowait()
-            line.send(task)
-            outcome: Value | Exception = line.recv()
-        except (Empty, EOFError, OSError):
-            return task()
-        lines.put(line)
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
+            try:
+                return line.call(task)
+            finally:
+                lines.put(line)
+        if self._closed:
+            raise HelperLost("The server is stopping.")
+        return task()
 
     def _keep_helper(self) -> None:
         """See one helper through its life. One that never got ready is not tried again."""
-        lines: list[Connection] = []
         try:
             with self._lock:
                 if self._closed:
                     return
-                process = self._process = _start(self._num_threads, lines)
-            with process:
-                lines[0].recv()
-                while lines:
-                    self._lines.put(lines.pop())
-                logger.info("Sweeps now run at idle priority", extra={"pid": process.pid})
-        except (EOFError, OSError) as error:
+                helper = self._helper = Helper(self._num_threads)
+            helper.lines[0].call(_prepare)
+            for line in helper.lines:
+                self._lines.put(line)
+        except (HelperLost, OSError) as error:
             if not self._closed:
                 logger.warning("Sweeps stay at normal priority: no helper started", extra={"cause": repr(error)})
             return
+        finally:
+            self._settled.set()
+        logger.info("Sweeps now run at idle priority", extra={"pid": helper.process.pid})
+        status = helper.process.wait()
         if not self._closed:
-            logger.warning("The sweeps' helper died, and will be replaced", extra={"status": process.returncode})
+            logger.warning("The sweeps' helper died, and will be replaced", extra={"status": status})
             self._lines, self._startable = SimpleQueue(), True
 
 
-def _start(num_threads: int, lines: list[Connection]) -> subprocess.Popen[bytes]:
-    """Start a helper, and add a line to each of its threads."""
-    with ExitStack() as far_ends:
-        descriptors = []
-        for _ in range(num_threads):
-            near, far = socket.socketpair()
-            lines.append(Connection(near.detach()))
-            descriptors.append(far_ends.enter_context(far).fileno())
-        # Its own group spares it the terminal's Ctrl-C. Its own session would earn it a full share of the cores.
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, *map(str, descriptors)],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            stdin=subprocess.DEVNULL,
-            pass_fds=descriptors,
-            process_group=0,
-        )
-
-
-def _become_idle() -> None:
-    """Linux sets this for each thread, and new ones inherit it."""
-    if sys.platform == "linux":
+def _prepare() -> None:
+    """Become idle only once loaded, or the sweep that is waiting for help would starve the loading."""
+    start_helper()
+    if sys.platform == "linux":  # It is set for each thread, and new ones inherit it.
         with suppress(OSError):
             for thread in Path("/proc/self/task").iterdir():
                 os.sched_setscheduler(int(thread.name), os.SCHED_IDLE, os.sched_param(0))
-
-
-def _work(line: Connection) -> None:
-    """Run tasks until the server goes, however it goes."""
-    with line, suppress(EOFError, OSError):
-        while True:
-            task = line.recv()
-            try:
-                outcome = task()
-            except Exception as error:
-                outcome = error
-            line.send(outcome)
-
-
-def _help(lines: list[Connection]) -> None:
-    logging.config.dictConfig(LOG_CONFIG)
-    warm_up()
-    _become_idle()  # No sooner, or the sweep that is waiting for help would starve the loading.
-    with suppress(OSError):
-        lines[0].send("ready")
-    for line in lines:
-        threading.Thread(target=_work, args=[line]).start()
-
-
-if __name__ == "__main__":
-    _help([Connection(int(descriptor)) for descriptor in sys.argv[1:]])

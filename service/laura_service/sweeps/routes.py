@@ -1,27 +1,23 @@
 """Sweeps that are answered at once."""
 
-import asyncio
-import threading
-from contextlib import closing
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import AfterValidator, Field
 
-from laura_engine import InputError
 from laura_engine.internal import LABELS
-from laura_service.context import Context, context_of
-from laura_service.errors import as_refusal, refuse
-from laura_service.http.bodies import read_model
+from laura_service.context import context_of
+from laura_service.http.bodies import receive_json, watching_caller
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.schemas import Schema, invalid
-from laura_service.limits import EVALUATE_WORK
+from laura_service.limits import SMALL_BYTES
 from laura_service.sweeps import examples
-from laura_service.sweeps.evaluation import Evaluation
-from laura_service.sweeps.exports import MEDIA_TYPES, Format, export
+from laura_service.sweeps.exports import MEDIA_TYPES, Format
 from laura_service.sweeps.replies import EvaluateResponse
 from laura_service.sweeps.requests import EvaluateRequest
+from laura_service.sweeps.tasks import TEXT_FORMATS, is_small, run_sweep
 
 router = APIRouter(tags=["Sweeps"])
 
@@ -49,25 +45,17 @@ class ResultQuery(Schema):
     """What a plot shows. The other formats hold every measure."""
 
 
-def result_reply(result: dict[str, Any], query: ResultQuery, name: str) -> Response:
+def result_reply(content: bytes, file_format: Format, name: str) -> Response:
     """A sweep's result as a response. `name` is ours, never a user's."""
-    file_format = query.format
-    try:
-        content = export(result, file_format, query.measure)
-    except InputError as error:
-        raise as_refusal(error, "query") from None
     headers = {} if file_format == "json" else {"Content-Disposition": f'attachment; filename="{name}.{file_format}"'}
     return Response(content, headers=headers, media_type=MEDIA_TYPES[file_format])
 
 
-async def read_evaluation(request: Request, limit: float, remedy: str) -> Evaluation:
-    """The sweep in a request's body, unless it is more work than the limit."""
-    body = await read_model(request, EvaluateRequest)
-    evaluation = await run_in_threadpool(Evaluation, body, context_of(request).modes)
-    if evaluation.work > limit:
-        message = f"This sweep is the work of {evaluation.work:,.0f} frame decisions, and the limit is {limit:,.0f}. "
-        raise refuse(422, "too_much_work", message + remedy, ("body", "frames"))
-    return evaluation
+async def read_sweep(request: Request) -> tuple[bytes, bool]:
+    """A request's body, and whether the server itself may take on the sweep in it."""
+    data = await receive_json(request)
+    small = len(data) <= SMALL_BYTES
+    return data, small and await context_of(request).dispatcher.answer(partial(is_small, data), len(data))
 
 
 @router.post(
@@ -81,22 +69,11 @@ async def read_evaluation(request: Request, limit: float, remedy: str) -> Evalua
 async def evaluate(request: Request, query: Annotated[ResultQuery, Query()]) -> Response:
     """Spectral efficiency, outage and mode probabilities over fading, for up to 200 million frame decisions on the
     paper's network. Longer sweeps go to `/evaluations`. Closing the connection stops the computation."""
-    context, abandoned = context_of(request), threading.Event()
-    remedy = "Post it to /evaluations to run it as a job, or ask for fewer frames or points."
-    evaluation = await read_evaluation(request, EVALUATE_WORK, remedy)
-    with context.sweeps:
-        # With the body read, the only message left to receive is the disconnection.
-        disconnection = asyncio.ensure_future(request.receive())
-        disconnection.add_done_callback(lambda _: abandoned.set())
-        try:
-            return await run_in_threadpool(_compute, context, evaluation, abandoned, query)
-        finally:
-            disconnection.cancel()
-
-
-def _compute(context: Context, evaluation: Evaluation, abandoned: threading.Event, query: ResultQuery) -> Response:
-    with closing(context.compute.advance(evaluation.run)) as steps:
-        for _ in steps:
-            if abandoned.is_set():
-                raise refuse(400, "disconnected", "The connection closed before the sweep ended.")
-    return result_reply(evaluation.result(), query, "laura-sweep")
+    context, (data, small) = context_of(request), await read_sweep(request)
+    task = partial(run_sweep, data, query.format, query.measure)
+    with context.sweeps, watching_caller(request) as gone:
+        if small and query.format in TEXT_FORMATS:
+            content = await run_in_threadpool(task, context.desk._replace(unwanted=gone.done))
+        else:
+            content = await context.dispatcher.run(context.sweeps, task, gone=gone)
+    return result_reply(content, query.format, "laura-sweep")

@@ -9,7 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from laura_engine import Decisions, InputError, Policy, from_db, to_db
-from laura_engine.internal import SCHEMES, Floats, Listener, Selection, Taps, efficiencies, read_taps, solve, watch_for
+from laura_engine.internal import (
+    SCHEMES,
+    Floats,
+    Kernel,
+    Listener,
+    Selection,
+    Taps,
+    efficiencies,
+    read_taps,
+    solve,
+    watch_for,
+)
 from laura_service.decisions.replies import unchecked
 from laura_service.decisions.settings import DecideSettings
 from laura_service.files.columns import Columns, csv_header, csv_rows
@@ -29,7 +40,8 @@ _LEVELS = ("equivalent_snr_db", "reliability_margin_db", "security_margin_db")
 class Replay:
     """Iterate it once for blocks of `ReplayedFrame`s, as columns; then ask for the summary.
 
-    `check` is called often with the number of frames so far. It may raise, to stop the replay.
+    `check` is called often, with the frames and the solver's steps so far. It may raise, to stop the replay. So may
+    `need`, which is told the kernel before its first use.
     """
 
     def __init__(
@@ -38,8 +50,9 @@ class Replay:
         spec: TraceSpec,
         policy: Policy,
         reading: Reading,
-        check: Callable[[int], object] = lambda _: None,
+        check: Callable[[int, float], object] = lambda *_: None,
         settings: DecideSettings | None = None,
+        need: Callable[[Kernel], object] = lambda _: None,
     ) -> None:
         self._settings = settings = settings or DecideSettings()
         if settings.noise_floor_dbm is not None:
@@ -58,6 +71,7 @@ class Replay:
         settings.check_relay_ids(self.num_relays)
         sample = np.ones((1, len(kinds)))
         self._watch = watch_for(policy, self.num_relays, self._taps(sample))
+        need("decide_frames" if self._watch.plain else "defend_frames")
         self._solve(sample)
         self._listeners = np.array([*map(_listener_name, self._watch.listeners), None], object)
 
@@ -122,7 +136,7 @@ class Replay:
         means = np.nan_to_num(given["mean_sr"]) if "mean_sr" in given else None
         solved = []
         for start in range(0, len(links), _FRAMES_A_CHECK):
-            self._check(self._frames)
+            self._check(self._frames, self.steps)
             rows = slice(start, start + _FRAMES_A_CHECK)
             solved.append(
                 solve(links[rows], self._policy, None if means is None else means[rows], self._taps(snrs[rows]))

@@ -1,29 +1,25 @@
 """Replaying a recorded trace."""
 
 import json
+import os
 import tempfile
-from collections.abc import Callable
-from contextlib import ExitStack
-from typing import Annotated, Any, BinaryIO
+from contextlib import AsyncExitStack, suppress
+from functools import partial
+from typing import Annotated, BinaryIO
 
-import orjson
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from laura_engine import InputError
-from laura_service.context import Context, context_of
-from laura_service.decisions.settings import DecideSettings
+from laura_service.context import context_of
 from laura_service.errors import as_refusal, refuse
-from laura_service.files.columns import json_rows
-from laura_service.files.reading import NamedFile
 from laura_service.http.bodies import receive_body, watching_caller
 from laura_service.http.operations import BUSY
-from laura_service.http.parsing import parse
-from laura_service.limits import TRACE_BYTES, TRACE_FRAMES, TRACE_SECONDS
-from laura_service.traces.replaying import Replay
+from laura_service.limits import TRACE_BYTES, TRACE_SECONDS
 from laura_service.traces.schemas import ReplayQuery, ReplayResponse
+from laura_service.traces.uploads import replay_upload
 
 router = APIRouter(tags=["Decisions"])
 
@@ -37,14 +33,14 @@ _NOT_A_FILE = ("multipart/form-data", "multipart/mixed", "application/json")
 class _FileReply(StreamingResponse):
     """Streams a temporary file, and frees what the replay holds however the sending ends."""
 
-    def __init__(self, file: BinaryIO, held: ExitStack, media_type: str, headers: dict[str, str]) -> None:
-        headers = {**headers, "Content-Length": str(file.tell())}
+    def __init__(self, file: BinaryIO, held: AsyncExitStack, media_type: str, headers: dict[str, str]) -> None:
+        headers = {**headers, "Content-Length": str(file.seek(0, os.SEEK_END))}
         file.seek(0)
         super().__init__(iter(lambda: file.read(1 << 18), b""), headers=headers, media_type=media_type)
         self._held = held
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        with self._held:
+        async with self._held:
             await super().__call__(scope, receive, send)
 
 
@@ -58,8 +54,9 @@ class _FileReply(StreamingResponse):
 )
 async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Response:
     """A decision for each frame of a trace, and a summary. The trace is CSV or other text, JSON lines, .xlsx, .mat,
-    .npy or .npz; it may be gzipped, or be several files in a ZIP archive. Up to 256 MiB, packed or unpacked, and 5
-    million frames. A row that cannot be used is answered with its reason, never dropped."""
+    .npy or .npz; it may be gzipped, or be several files in a ZIP archive. Up to 256 MiB, packed or unpacked, 5
+    million frames and 600 million search steps. A row that cannot be used is answered with its reason, never
+    dropped."""
     if request.headers.get("content-type", "").partition(";")[0].strip() in _NOT_A_FILE:
         message = (
             "Send the file itself as text/csv or application/octet-stream, for example with curl --data-binary @FILE."
@@ -69,16 +66,16 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
         if len(request.query_params.getlist(name)) > 1:  # Only the last would count, and a relay would go unseen.
             raise refuse(422, "repeated", "Give this once. Put several columns between commas.", ("query", name))
     context = context_of(request)
-    overrides = query.model_dump(include={"scheme", "num_cooperating"}, exclude_none=True)
-    settings = parse(DecideSettings, query.settings, "query", "settings").model_copy(update=overrides)
     # Both directions go through temporary files: most clients read nothing until they have sent everything.
-    with ExitStack() as held:
+    async with AsyncExitStack() as held:
         held.enter_context(context.replays)
         try:
-            trace, answer = (held.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+            trace, answer = files = _temporary_file(held), _temporary_file(held)
             await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
-            async with watching_caller(request) as check_caller:
-                summary = await run_in_threadpool(_replay, context, trace, answer, query, settings, check_caller)
+            trace.flush()
+            with watching_caller(request) as gone:
+                task = partial(replay_upload, query)
+                summary = await context.dispatcher.run(context.replays, task, files=files, gone=gone)
         except InputError as error:
             raise as_refusal(error, "query" if error.field else "body") from None
         except OSError as error:
@@ -89,27 +86,13 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
         return _FileReply(answer, held.pop_all(), "application/json", {})
 
 
-def _replay(
-    context: Context,
-    trace: BinaryIO,
-    answer: BinaryIO,
-    query: ReplayQuery,
-    settings: DecideSettings,
-    check_caller: Callable[[], None],
-) -> dict[str, Any]:
-    def check(frames: int) -> None:
-        check_caller()
-        if frames > TRACE_FRAMES:
-            raise refuse(413, "too_large", f"Send at most {TRACE_FRAMES:,} frames, or use laura replay.", ("body",))
+def _temporary_file(held: AsyncExitStack) -> BinaryIO:
+    """A thread closes it, since freeing a large file takes tens of milliseconds."""
+    file = tempfile.TemporaryFile()  # noqa: SIM115
+    held.push_async_callback(run_in_threadpool, _discard, file)
+    return file
 
-    with ExitStack() as held:
-        reading = query.reading(held, lambda _: check_caller(), TRACE_BYTES)
-        run = Replay([NamedFile("trace", trace)], query, context.decider.policy(settings), reading, check, settings)
-        if query.format == "csv":
-            answer.writelines(run.as_csv())
-        else:
-            answer.write(b'{"decisions":[')
-            answer.writelines(b"," * (index > 0) + json_rows(columns) for index, columns in enumerate(run))
-            answer.write(b'],"summary":%s}' % orjson.dumps(run.summary()))
-    answer.flush()
-    return run.summary()
+
+def _discard(file: BinaryIO) -> None:
+    with suppress(OSError):  # On a full disk, closing fails as the writing did.
+        file.close()

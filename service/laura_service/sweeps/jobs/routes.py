@@ -1,5 +1,6 @@
 """Sweeps that run as jobs."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
@@ -10,12 +11,12 @@ from laura_service.http.bodies import refuse_query
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.replies import json_reply
 from laura_service.http.schemas import Schema, within
-from laura_service.limits import JOB_WORK
+from laura_service.limits import SMALL_POINTS
 from laura_service.sweeps import examples
-from laura_service.sweeps.jobs.runner import resume
 from laura_service.sweeps.replies import EvaluateResponse, Job, JobList
 from laura_service.sweeps.requests import EvaluateRequest
-from laura_service.sweeps.routes import RESULT_RESPONSES, ResultQuery, read_evaluation, result_reply
+from laura_service.sweeps.routes import RESULT_RESPONSES, ResultQuery, read_sweep, result_reply
+from laura_service.sweeps.tasks import TEXT_FORMATS, check_job, export_job
 
 router = APIRouter(tags=["Sweeps"], prefix="/evaluations")
 
@@ -56,9 +57,14 @@ def _with_holdup(context: Context, job: dict[str, Any]) -> dict[str, Any]:
 async def start(request: Request) -> Response:
     """Queue the body of `/evaluate`. An accepted job survives a crash, and then gives the same result."""
     refuse_query(request)
-    context = context_of(request)
-    evaluation = await read_evaluation(request, JOB_WORK, "Ask for fewer frames or points, or split it.")
-    job = await run_in_threadpool(context.store.add, evaluation.settings, len(evaluation.sweep.cases))
+    context, (data, small) = context_of(request), await read_sweep(request)
+    task, lane = partial(check_job, data), context.dispatcher.large
+    if small:
+        settings, num_points = await run_in_threadpool(task, context.desk)
+    else:
+        with lane:
+            settings, num_points = await context.dispatcher.run(lane, task)
+    job = await run_in_threadpool(context.store.add, settings, num_points)
     context.runner.wake()
     return json_reply(job, 202, {"Location": f"/evaluations/{job['id']}"})
 
@@ -118,10 +124,11 @@ def retry_job(request: Request, id: JobId) -> Response:
 async def get_result(request: Request, id: JobId, query: Annotated[ResultQuery, Query()]) -> Response:
     """The answer of `/evaluate`. Until the job is done it holds the points so far, and `complete` is false."""
     context = context_of(request)
+    task = partial(export_job, id, query.format, query.measure)
     with context.exports:
-        return await run_in_threadpool(_result, context, id, query)
-
-
-def _result(context: Context, job_id: str, query: ResultQuery) -> Response:
-    contents = context.store.contents(job_id)
-    return result_reply(contents.result or resume(contents).result(), query, f"laura-{job_id}")
+        job = await run_in_threadpool(context.store.job, id)
+        if job["num_points"] <= SMALL_POINTS and query.format in TEXT_FORMATS:
+            content = await run_in_threadpool(task, context.desk)
+        else:
+            content = await context.dispatcher.run(context.exports, task)
+    return result_reply(content, query.format, f"laura-{id}")

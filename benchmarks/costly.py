@@ -1,0 +1,94 @@
+"""The costliest requests that are known, by kind."""
+
+import gzip
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import orjson
+
+from benchmarks.frames import SETTINGS, in_db, paper_frames
+from laura_service.limits import BATCH_BODY_BYTES, BATCH_FRAMES, BODY_BYTES, EASY_VALUES
+
+STREAM = "/decide/stream"
+_SMALL = in_db(paper_frames(5)[4])
+
+
+class Costly(NamedTuple):
+    """Requests to send in a loop, each made from its number. On the stream, the first is the settings."""
+
+    path: str
+    body: Callable[[int], bytes] | None
+    status: int = 200
+
+
+def _same(body: Any) -> Callable[[int], bytes]:
+    data = body if isinstance(body, bytes) else orjson.dumps(body)
+    return lambda _: data
+
+
+def _changing(body: Callable[[float], Any]) -> Callable[[int], bytes]:
+    """The body gets a factor just over 1 that is new each time, so that no cache helps."""
+    return lambda number: orjson.dumps(body(1 + number * 1e-9))
+
+
+def crowd(num_relays: int, *, overhearing: bool = False) -> dict[str, Any]:
+    """A frame in which no relay beats another on both hops."""
+    rng = np.random.default_rng(1)
+    sr, rd = np.sort(rng.uniform(0, 20, (2, num_relays))).round(2)
+    between = {"rr": rng.uniform(0, 20, (num_relays, num_relays)).round(2).tolist()} if overhearing else {}
+    return {"sd": -10, "sr": sr.tolist(), "rd": rd[::-1].tolist(), **between}
+
+
+def _fits(count: int, factor: float) -> list[dict[str, Any]]:
+    fit = {"p": 2.97 * factor, "q": 1.05, "a": 1.55, "b": 0.62, "c": 41.9, "k": 16.81}
+    return [{"rate": 0.1 * (1 + mode), "fit": fit} for mode in range(count)]
+
+
+def _curves(factor: float) -> list[dict[str, Any]]:
+    curve = {"snr_db": (np.arange(64) / 2 * factor).tolist(), "ber": np.geomspace(0.4, 1e-9, 64).tolist()}
+    return [{"rate": 0.1 * (1 + mode), "curve": curve} for mode in range(64)]
+
+
+def _unknown_keys(count: int) -> dict[str, int]:
+    return {f"k{number:06}": 0 for number in range(count)}
+
+
+def costly_requests() -> dict[str, Costly]:
+    """By their names in the report."""
+    hard = {"num_cooperating": 4, "power_step_db": 1.0, "objective": "min_power"}
+    hard_frame, heard, colluding = crowd(12, overhearing=True), crowd(128, overhearing=True), crowd(45)
+    sent = {"tm": 1, "power": {"source": 1, "relays": [1] * 45}}
+    sweep = {**SETTINGS, "mean_sd_db": list(range(9)), "frames": 1}
+    trace = gzip.compress(b"sd,a,b,c,d\n" + b"3.25,4.5,6.1,20.2,12.7\n" * 200_000)
+    settings, message = _same(hard), _same({"snr_db": hard_frame})
+    wide = [crowd(64)] * min(BATCH_FRAMES, BATCH_BODY_BYTES // (len(orjson.dumps(crowd(64))) + 2))
+    return {
+        "frames that use up the search's budget": Costly("/decide", _same({**hard, "snr_db": hard_frame})),
+        "the same on the stream": Costly(STREAM, lambda number: (message if number else settings)(number)),
+        "128 relays with ever new limits": Costly(
+            "/decide", _changing(lambda x: {"num_cooperating": 39, "max_relay_power": x, "snr_db": crowd(128)})
+        ),
+        "128 relays that overhear": Costly("/decide", _same({"snr_db": heard})),
+        "990 coalitions": Costly(
+            "/decide", _changing(lambda x: {"colluding": 2, "total_power": x, "snr_db": colluding})
+        ),
+        "`/audit` of 990 coalitions": Costly("/audit", _same({"colluding": 2, "snr_db": colluding, **sent})),
+        "`/probe` of 990 coalitions": Costly(
+            "/probe", _same({"scheme": "LAURA2-CPR", "colluding": 2, "snr_db": {"sr": colluding["sr"]}})
+        ),
+        "ever new fits": Costly("/decide", _changing(lambda x: {"modes": _fits(40, x), "snr_db": _SMALL})),
+        "ever new curves": Costly("/decide", _changing(lambda x: {"modes": _curves(x), "snr_db": _SMALL})),
+        "a small body of unknown keys": Costly("/decide", _same(_unknown_keys(EASY_VALUES)), 422),
+        "1 MiB of unknown keys": Costly("/decide", _same(_unknown_keys(BODY_BYTES // 13)), 422),
+        "1 MiB of numbers": Costly("/decide", _same({"snr_db": {"sr": [1] * (BODY_BYTES // 2 - 20)}}), 422),
+        "batches of 8 MiB": Costly("/decide/batch", _same({"scheme": "LAURA2-CP", "snr_db": wide})),
+        "batches of hard frames": Costly("/decide/batch", _same({**hard, "snr_db": [hard_frame] * 30})),
+        "replays": Costly("/replay?sd=sd&sr=a,b&rd=c,d&unit=db", _same(trace)),
+        "`/evaluate` of 9 points": Costly("/evaluate", _same(sweep)),
+        "`/evaluate` of 2,000 points": Costly(
+            "/evaluate", _same({**sweep, "mean_sd_db": [n / 99 for n in range(2000)]})
+        ),
+        "`/evaluate` as a plot": Costly("/evaluate?format=png", _same(sweep)),
+        "`/modes` with ever new targets": Costly("/modes?table=nr-table-1&ber_target_relay=0.1{number:08}", None),
+    }

@@ -1,0 +1,82 @@
+"""A small `/decide` while another caller sends costly requests without a pause."""
+
+import itertools
+import multiprocessing
+import os
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import httpx
+import numpy as np
+from websockets.sync.client import connect
+
+from benchmarks.costly import STREAM, Costly, costly_requests
+from benchmarks.measuring import Row, duration
+from benchmarks.serving import small_calls
+from laura_engine import warm_up
+from tools.processes import serving, wait_for
+
+SECONDS = 4.0
+_requests = cache(costly_requests)
+_numbers = itertools.count(1)
+
+
+@contextmanager
+def _sender(url: str, kind: Costly) -> Iterator[Callable[[int], None]]:
+    body = kind.body or (lambda _: b"")
+
+    def stream(number: int) -> None:
+        socket.send(body(number))
+        if "detail" in (answer := str(socket.recv())):
+            raise RuntimeError(answer)
+
+    def request(number: int) -> None:
+        path = kind.path.format(number=number)
+        with client.stream("POST" if kind.body else "GET", path, content=body(number)) as response:
+            if response.status_code != kind.status:
+                raise RuntimeError(f"{path}: {response.status_code} {response.read()[:500]!r}")
+            for _ in response.iter_raw():
+                pass
+
+    if kind.path == STREAM:
+        with connect(url.replace("http", "ws", 1) + STREAM, proxy=None) as socket:
+            socket.send(body(0))
+            yield stream
+    else:
+        headers = {"Content-Type": "text/csv" if kind.path.startswith("/replay") else "application/json"}
+        with httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False) as client:
+            yield request
+
+
+def _keep_sending(url: str, name: str, seconds: float) -> float:
+    """Returns the mean seconds of a request."""
+    with _sender(url, _requests()[name]) as send:
+        count, started = 0, time.perf_counter()
+        while not count or time.perf_counter() - started < seconds:
+            send(next(_numbers))
+            count += 1
+        return (time.perf_counter() - started) / count
+
+
+def beside_the_worst(folder: Path) -> Iterator[Row]:
+    """The other caller has a process of its own, at low priority, since it stands for another machine."""
+    warm_up()
+    spawning, most_mib = multiprocessing.get_context("spawn"), 0.0
+    with serving(folder) as server, ProcessPoolExecutor(1, spawning, os.nice, (19,)) as other:
+        idle_mib = server.memory_mib()
+        for name in _requests():
+            other.submit(_keep_sending, server.url, name, 0.5).result()  # Any helper starts now.
+            wait_for(lambda: server.cpu_percent(0.2) < 10)
+            idle, busy = small_calls(server), []
+            sending = other.submit(_keep_sending, server.url, name, SECONDS)
+            while not sending.done():
+                busy += small_calls(server, 200)
+            slow, usual = float(np.quantile(busy, 0.99)), float(np.median(idle))
+            work = f"`/decide` beside {name} ({duration(sending.result())} each), 99th percentile"
+            yield Row(work, duration(slow), f"idle median: {duration(usual)}", slow / usual, at_most=10)
+            most_mib = max(most_mib, server.memory_mib())
+    yield Row("Memory meanwhile, with helpers", f"{most_mib:.0f} MiB", f"idle: {idle_mib:.0f} MiB", most_mib / idle_mib)

@@ -1,0 +1,1 @@
+"""Keeping costly work away from the event loop, which every decision needs."""
