@@ -26,7 +26,7 @@ _BLOCK_FRAMES = 128
 _NUM_SAMPLES, _HOPELESS = 15, 2
 # Soundings need no search. Beyond the paper's problem they take a bisection instead, which counts as so many steps,
 # and more for each member of a coalition and each mode.
-_SOUNDING_STEPS, _STEPS_A_MEMBER = 1500, 2
+_SOUNDING_STEPS, _STEPS_A_MEMBER = 1500, 12
 
 
 def answer_batch(pieces: list[bytes], desk: Desk) -> tuple[list[bytes], Outcomes]:

@@ -44,7 +44,7 @@ class Dispatcher:
         self._away = self._pool.run if CAN_HELP else self._in_thread
         self._credit, self._credited_at = THREAD_SECONDS, time.monotonic()
         self._compiler: asyncio.Task[None] | None = None
-        self._small = Lane(limits.OPEN_COSTLY, "costly requests", 1)
+        self._small = Lane(limits.OPEN_COSTLY, "costly requests", 2)
         self.large = Lane(limits.OPEN_LARGE, "large requests", 1)
 
     def start(self, missing: Sequence[Kernel]) -> None:
