@@ -56,7 +56,7 @@ def _unknown_keys(count: int) -> dict[str, int]:
 
 def costly_requests() -> dict[str, Costly]:
     """By their names in the report."""
-    hard = {"num_cooperating": 4, "power_step_db": 1.0, "objective": "min_power"}
+    hard = {"num_cooperating": 6}
     hard_frame, heard, colluding = crowd(12, overhearing=True), crowd(128, overhearing=True), crowd(45)
     sent = {"tm": 1, "power": {"source": 1, "relays": [1] * 45}}
     sweep = {**SETTINGS, "mean_sd_db": list(range(9)), "frames": 1}
@@ -64,7 +64,7 @@ def costly_requests() -> dict[str, Costly]:
     settings, message = _same(hard), _same({"snr_db": hard_frame})
     wide = [crowd(64)] * min(BATCH_FRAMES, BATCH_BODY_BYTES // (len(orjson.dumps(crowd(64))) + 2))
     return {
-        "frames that use up the search's budget": Costly("/decide", _same({**hard, "snr_db": hard_frame})),
+        "frames that need a long search": Costly("/decide", _same({**hard, "snr_db": hard_frame})),
         "the same on the stream": Costly(STREAM, lambda number: (message if number else settings)(number)),
         "128 relays with ever new limits": Costly(
             "/decide", _changing(lambda x: {"num_cooperating": 39, "max_relay_power": x, "snr_db": crowd(128)})
