@@ -59,6 +59,7 @@ def serve(host: str, port: int, workers: int) -> None:
         )
     if not load_cached("decide_frames"):
         logger.info(compiling_notice("decide_frames"))
+        settle_memory()  # Compiling makes many objects.
         load_kernel("decide_frames")
     with ExitStack() as stack:
         if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
