@@ -14,7 +14,7 @@ from laura_service.decisions.auditing import AuditRequest, AuditResponse
 from laura_service.decisions.batches import answer_batch
 from laura_service.decisions.replies import BatchResponse, DecideResponse, ProbeResponse
 from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
-from laura_service.http.bodies import receive_json, receive_pieces, refuse_query, watching_caller
+from laura_service.http.bodies import noticing_hang_up, receive_json, receive_pieces, refuse_query
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.pieces import PiecewiseReply
 from laura_service.limits import BATCH_BODY_BYTES, SMALL_BYTES
@@ -68,7 +68,7 @@ async def batch(request: Request) -> Response:
     with context.batches:
         pieces = await receive_pieces(request, BATCH_BODY_BYTES)
         task, small = partial(answer_batch, pieces), sum(map(len, pieces)) <= SMALL_BYTES
-        with watching_caller(request) as gone:
+        with noticing_hang_up(request) as gone:
             answer, outcomes = await context.dispatcher.run(context.batches, task, small=small, gone=gone)
     context.metrics.count_decisions(outcomes)
     return PiecewiseReply(answer)

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 
 from laura_engine.internal import LABELS
 from laura_service.context import context_of
-from laura_service.http.bodies import receive_json, watching_caller
+from laura_service.http.bodies import noticing_hang_up, receive_json
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.schemas import Schema, invalid
 from laura_service.limits import SMALL_BYTES
@@ -71,7 +71,7 @@ async def evaluate(request: Request, query: Annotated[ResultQuery, Query()]) -> 
     paper's network. Longer sweeps go to `/evaluations`. Closing the connection stops the computation."""
     context, (data, small) = context_of(request), await read_sweep(request)
     task = partial(run_sweep, data, query.format, query.measure)
-    with context.sweeps, watching_caller(request) as gone:
+    with context.sweeps, noticing_hang_up(request) as gone:
         if small and query.format in TEXT_FORMATS:
             content = await run_in_threadpool(task, context.desk._replace(unwanted=gone.done))
         else:

@@ -15,7 +15,7 @@ from starlette.types import Receive, Scope, Send
 from laura_engine import InputError
 from laura_service.context import context_of
 from laura_service.errors import as_refusal, refuse
-from laura_service.http.bodies import receive_body, watching_caller
+from laura_service.http.bodies import noticing_hang_up, receive_body
 from laura_service.http.operations import BUSY
 from laura_service.limits import TRACE_BYTES, TRACE_SECONDS
 from laura_service.traces.schemas import ReplayQuery, ReplayResponse
@@ -73,7 +73,7 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
             trace, answer = files = _temporary_file(held), _temporary_file(held)
             await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
             trace.flush()
-            with watching_caller(request) as gone:
+            with noticing_hang_up(request) as gone:
                 task = partial(replay_upload, query)
                 summary = await context.dispatcher.run(context.replays, task, files=files, gone=gone)
         except InputError as error:
