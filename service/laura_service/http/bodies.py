@@ -1,12 +1,12 @@
 """Reading request bodies within limits of size and time."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from starlette.requests import HTTPConnection, Request
 
-from laura_service.errors import caller_gone, refuse
+from laura_service.errors import refuse
 from laura_service.limits import BODY_BYTES, BODY_SECONDS, MIB
 
 
@@ -40,18 +40,6 @@ def noticing_hang_up(request: Request) -> Iterator[asyncio.Future[None]]:
         yield watcher
     finally:
         watcher.cancel()
-
-
-@asynccontextmanager
-async def watching_caller(request: Request) -> AsyncIterator[Callable[[], None]]:
-    """The same for work in a thread. Any thread may call the result, which raises once the caller has gone."""
-
-    def check() -> None:
-        if gone.done():
-            raise caller_gone()
-
-    with noticing_hang_up(request) as gone:
-        yield check
 
 
 async def receive_pieces(request: Request, limit: int) -> list[bytes]:

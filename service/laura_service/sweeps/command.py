@@ -55,8 +55,8 @@ def evaluate(
     with reporting_errors():
         settings = load_settings()
         evaluation = Evaluation(parse(EvaluateRequest, read_request(request)), load_modes(settings.modes_file))
-        evaluation.check_measure(measure)
         load_kernels()
+        evaluation.check_measure(measure)
 
         def write(file: BinaryIO | None) -> None:
             if file and file_format:

@@ -1,27 +1,23 @@
 """`POST /replay/preview`: a trace's columns and first rows, as a replay would read them."""
 
-import tempfile
 from collections import Counter
-from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AsyncExitStack, ExitStack
+from functools import partial
 from itertools import islice
 from typing import Annotated, Any, BinaryIO
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 
-from laura_engine import InputError
-from laura_service.context import context_of
-from laura_service.errors import as_refusal, refuse
 from laura_service.files.names import find_column, plain, share_of, split_names
 from laura_service.files.opening import open_table
 from laura_service.files.packed import unpack
 from laura_service.files.reading import NamedFile, Reading, errors_in
-from laura_service.http.bodies import receive_body, watching_caller
 from laura_service.http.operations import BUSY
 from laura_service.http.replies import json_reply
 from laura_service.http.schemas import Label, Reply, Schema
-from laura_service.limits import TRACE_BYTES, TRACE_SECONDS
+from laura_service.limits import TRACE_BYTES
+from laura_service.offload.desk import Desk
+from laura_service.traces.receiving import run_on_upload
 from laura_service.traces.schemas import Names
 
 router = APIRouter(tags=["Decisions"])
@@ -76,24 +72,15 @@ class PreviewResponse(Reply):
 )
 async def preview(request: Request, query: Annotated[PreviewQuery, Query()]) -> Response:
     """The columns and first rows of any file that `/replay` takes, to choose its parameters from."""
-    with ExitStack() as held:
-        held.enter_context(context_of(request).replays)
-        try:
-            trace = held.enter_context(tempfile.TemporaryFile())
-            await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
-            async with watching_caller(request) as check_caller:
-                return json_reply(await run_in_threadpool(_preview, trace, query, check_caller))
-        except InputError as error:
-            raise as_refusal(error, "query" if error.field else "body") from None
-        except OSError as error:
-            message = f"The trace cannot be buffered: {error.strerror}. Free some space in the temporary folder."
-            raise refuse(503, "storage_unavailable", message) from error
+    async with AsyncExitStack() as held:
+        found, _ = await run_on_upload(request, held, partial(_preview, query), num_files=1)
+    return json_reply(found)
 
 
-def _preview(trace: BinaryIO, query: PreviewQuery, check_caller: Callable[[], None]) -> dict[str, Any]:
+def _preview(query: PreviewQuery, desk: Desk, trace: BinaryIO) -> dict[str, Any]:
     with ExitStack() as held:
         names = split_names(query.columns or "")
-        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES, lambda _: check_caller())
+        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES, lambda _: desk.check_caller())
         sources = unpack(NamedFile("trace", trace), reading)
         files, links = [], dict[str, str]()
         for source in sources:

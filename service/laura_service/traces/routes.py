@@ -2,22 +2,17 @@
 
 import json
 import os
-import tempfile
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack
 from functools import partial
 from typing import Annotated, BinaryIO
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from laura_engine import InputError
-from laura_service.context import context_of
-from laura_service.errors import as_refusal, refuse
-from laura_service.http.bodies import noticing_hang_up, receive_body
+from laura_service.errors import refuse
 from laura_service.http.operations import BUSY
-from laura_service.limits import TRACE_BYTES, TRACE_SECONDS
+from laura_service.traces.receiving import run_on_upload
 from laura_service.traces.schemas import ReplayQuery, ReplayResponse
 from laura_service.traces.uploads import replay_upload
 
@@ -65,34 +60,9 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
     for name in request.query_params:
         if len(request.query_params.getlist(name)) > 1:  # Only the last would count, and a relay would go unseen.
             raise refuse(422, "repeated", "Give this once. Put several columns between commas.", ("query", name))
-    context = context_of(request)
     # Both directions go through temporary files: most clients read nothing until they have sent everything.
     async with AsyncExitStack() as held:
-        held.enter_context(context.replays)
-        try:
-            trace, answer = files = _temporary_file(held), _temporary_file(held)
-            await receive_body(request, TRACE_BYTES, TRACE_SECONDS, trace.write)
-            trace.flush()
-            with noticing_hang_up(request) as gone:
-                task = partial(replay_upload, query)
-                summary = await context.dispatcher.run(context.replays, task, files=files, gone=gone)
-        except InputError as error:
-            raise as_refusal(error, "query" if error.field else "body") from None
-        except OSError as error:
-            message = f"The trace cannot be buffered: {error.strerror}. Free some space in the temporary folder."
-            raise refuse(503, "storage_unavailable", message) from error
+        summary, (_, answer) = await run_on_upload(request, held, partial(replay_upload, query), num_files=2)
         if query.format == "csv":
             return _FileReply(answer, held.pop_all(), "text/csv", {"Laura-Summary": json.dumps(summary)})
         return _FileReply(answer, held.pop_all(), "application/json", {})
-
-
-def _temporary_file(held: AsyncExitStack) -> BinaryIO:
-    """A thread closes it, since freeing a large file takes tens of milliseconds."""
-    file = tempfile.TemporaryFile()  # noqa: SIM115
-    held.push_async_callback(run_in_threadpool, _discard, file)
-    return file
-
-
-def _discard(file: BinaryIO) -> None:
-    with suppress(OSError):  # On a full disk, closing fails as the writing did.
-        file.close()
