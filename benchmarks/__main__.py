@@ -7,13 +7,30 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import accuracy, cluster, deadline, decisions, replay, serving, soak, startup, sweeps
+from benchmarks import (
+    accuracy,
+    cluster,
+    deadline,
+    decisions,
+    points,
+    replay,
+    serving,
+    soak,
+    startup,
+    sweeps,
+    threats,
+    worst,
+)
 from benchmarks.measuring import Benchmark
-from laura_engine.evaluation.run import num_cores
+from laura_engine.internal import num_cores
 
 USUAL: dict[str, Benchmark] = {
     "sweep": sweeps.against_random_numbers,
+    "points": points.judged_points,
     "decision": decisions.against_slsqp,
+    "threats": threats.against_listeners,
+    "jamming": threats.with_jamming,
+    "worst": worst.worst_frames,
     "rate": serving.request_rate,
     "busy": serving.beside_a_sweep,
     "deadline": deadline.beside_the_worst,

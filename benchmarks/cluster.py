@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.measuring import Row, duration, in_turns
-from benchmarks.sweeps import FRAMES, sweep_of, time_sweep
+from benchmarks.sweeps import FRAMES, start_sweep_helper, sweep_of, time_sweep
 from tools.processes import dask_cluster, serving
 
 ROUNDS = 3
@@ -21,6 +21,7 @@ def scaling(folder: Path) -> Iterator[Row]:
     """The scheduler and the service share this machine's cores with the workers."""
     body, seconds = sweep_of(20 * FRAMES), []
     with serving(folder) as server:
+        start_sweep_helper(server)
         seconds += in_turns(partial(time_sweep, server, body), rounds=ROUNDS)
     for num_workers in (1, 2):
         with (

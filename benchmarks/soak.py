@@ -127,7 +127,7 @@ async def _run(server: Server) -> tuple[Soak, list[float]]:
         traffic = Soak(session)
         for number in range(ROUNDS):
             await traffic.round(sweep=number % 5 == 0)
-            memory.append(server.process.memory_info().rss / 2**20)
+            memory.append(server.memory_mib())
     return traffic, memory
 
 

@@ -6,10 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import psutil
 
-from benchmarks.frames import MEAN_SD_DB, SETTINGS
+from benchmarks.frames import MEAN_SD_DB, SETTINGS, draw_fades
 from benchmarks.measuring import Row, duration, in_turns, timed
 from tools.processes import Server, serving, wait_for
 
@@ -42,13 +41,6 @@ def start_sweep_helper(server: Server) -> None:
         wait_for(lambda: "Sweeps now run at idle priority" in server.log.read_text())
 
 
-def _draw() -> None:
-    """Into one small buffer, which is the fastest way."""
-    rng, buffer = np.random.default_rng(1), np.empty((10_000, 11))
-    for _ in range(len(MEAN_SD_DB) * FRAMES // len(buffer)):
-        rng.standard_exponential(out=buffer)
-
-
 def against_random_numbers(folder: Path) -> Iterator[Row]:
     """Nine million frames, against drawing their fades. A sweep's points share work; separate requests cannot."""
     singles = [{**sweep_of(FRAMES), "mean_sd_db": snr, "seed": seed} for seed, snr in enumerate(MEAN_SD_DB)]
@@ -57,10 +49,13 @@ def against_random_numbers(folder: Path) -> Iterator[Row]:
         together, apart, draw = in_turns(
             partial(time_sweep, server, sweep_of(FRAMES)),
             lambda: sum(time_sweep(server, body) for body in singles),
-            partial(timed, _draw),
+            partial(timed, partial(draw_fades, len(MEAN_SD_DB) * FRAMES)),
         )
-    for work, seconds in (("`/evaluate`, 9 million frames", together), ("The same as nine requests", apart)):
-        yield Row(work, duration(seconds), f"drawing the fades: {duration(draw)}", seconds / draw, 3)
+    yardstick = f"drawing the fades: {duration(draw)}"
+    yield Row("`/evaluate`, nine one-point sweeps of a million frames", duration(apart), yardstick, apart / draw, 1.25)
+    yield Row(
+        "The same as one sweep, whose points share their fades", duration(together), yardstick, together / draw, 1
+    )
 
 
 def ten_times_the_frames(folder: Path) -> Iterator[Row]:
