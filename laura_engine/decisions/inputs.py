@@ -27,6 +27,12 @@ def as_floats(values: ArrayLike, field: str) -> Floats:
 
 def one_frame(sd: float, sr: ArrayLike, rd: ArrayLike) -> Floats:
     """One vector of sd, every sr, then every rd. Only the shapes are checked."""
+    if type(sr) is list and type(rd) is list and len(sr) == len(rd):  # One array costs less than three and a join.
+        try:
+            if (links := np.array([sd, *sr, *rd], np.float64)).ndim == 1:
+                return links
+        except (TypeError, ValueError, OverflowError):
+            pass  # The long way names the argument at fault.
     direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
     if direct.ndim or first.ndim > 1:
         raise InputError("Give one frame, or use decide_many.", "sd" if direct.ndim else "sr")

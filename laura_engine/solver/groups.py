@@ -11,13 +11,13 @@ from laura_engine.solver.records import Record, Records
 @kernel
 def choose_best(frame: Record, relays: Records) -> bool:
     """Choose each group's quota by score, the earlier relay on a tie. Returns whether the choice changed."""
-    changed = False
     if frame.size == len(relays):
-        return changed
+        return False
+    surveys = 0
     for group in range(frame.num_groups):
         while True:
             count, worst, best = _survey(relays, group)
-            frame.work -= len(relays)
+            surveys += 1
             if count < frame.quota[group]:
                 relays[best].chosen = True
             elif count > frame.quota[group]:
@@ -27,8 +27,8 @@ def choose_best(frame: Record, relays: Records) -> bool:
                 frame.entered, frame.left = best, worst
             else:
                 break
-            changed = True
-    return changed
+    frame.work -= surveys * len(relays)
+    return bool(surveys > frame.num_groups)
 
 
 @kernel

@@ -15,7 +15,15 @@ import math
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best
 from laura_engine.solver.records import Record, Records
-from laura_engine.solver.splits import aim_jammer, offer_powers, received, relayed_snr, spare_power, water_fill
+from laura_engine.solver.splits import (
+    aim_jammer,
+    jamming_power,
+    offer_powers,
+    received,
+    relayed_snr,
+    spare_power,
+    water_fill,
+)
 
 # A relative difference in snr_eq below this is no improvement.
 TOLERANCE = 1e-10
@@ -26,8 +34,9 @@ PRICE_ROUNDS = 8
 @kernel
 def upper_bound(frame: Record, relays: Records, source: float, price: float) -> tuple[float, bool]:
     """The bound at a source power, for the costs last set, and whether it chose other relays than before."""
+    jamming = jamming_power(frame, source)
     for relay in relays:
-        relay.score = _profit(source * relay.sr, received(frame, relay, source), relay.cost) + relay.rebate
+        relay.score = _profit(source * relay.sr, received(relay, source, jamming), relay.cost) + relay.rebate
     return _sum_best(frame, relays, source, price)
 
 
@@ -38,9 +47,10 @@ def bound_from(frame: Record, relays: Records, probe: float, end: float, price: 
     A relay's profit within its limit is convex in x until it reaches the limit, and concave from there. So a line
     from the probe lies above it too, and is far tighter than the rebate when the relay's demand is sensitive.
     """
+    jamming = jamming_power(frame, end)
     for relay in relays:
         x = end * relay.sr
-        relay.score = _profit(x, received(frame, relay, end), relay.cost) + relay.rebate
+        relay.score = _profit(x, received(relay, end, jamming), relay.cost) + relay.rebate
         if relay.limit < math.inf and not frame.num_jammed:
             start, y, cost = probe * relay.sr, relay.limit * relay.rd, price / relay.rd
             line = _limited_profit(start, y, cost) + (x - start) * y * (y + 1.0) / (start + y + 1.0) ** 2
@@ -76,10 +86,11 @@ def _sum_best(frame: Record, relays: Records, source: float, price: float) -> tu
 def bound_rises(frame: Record, relays: Records, source: float, price: float) -> bool:
     """Whether the bound just computed grows with the source power. Where it is tight, so does snr_eq."""
     slope = frame.sd - price * (1.0 + frame.jam_slope)
+    jamming = jamming_power(frame, source)
     for relay in relays:
         if relay.chosen and relay.score > relay.rebate:
             x = source * relay.sr
-            ratio = math.sqrt(relay.cost * received(frame, relay, source) / x)
+            ratio = math.sqrt(relay.cost * received(relay, source, jamming) / x)
             growth = relay.sr + frame.jam_slope * relay.echo
             slope += (1.0 - ratio) * (relay.sr - growth * relay.cost / ratio if ratio else relay.sr)
     return bool(slope > 0.0)
@@ -88,10 +99,11 @@ def bound_rises(frame: Record, relays: Records, source: float, price: float) -> 
 @kernel
 def set_costs(frame: Record, relays: Records, source: float, price: float) -> None:
     """Price each relay's power. One that would exceed its limit pays more, and is refunded up to the limit."""
+    jamming = jamming_power(frame, source)
     for relay in relays:
         relay.cost, relay.rebate = price / relay.rd, 0.0
         if relay.limit < math.inf:
-            x, total = source * relay.sr, received(frame, relay, source)
+            x, total = source * relay.sr, received(relay, source, jamming)
             at_limit = x * total / (total + relay.limit * relay.rd) ** 2
             if at_limit > relay.cost:
                 relay.cost, relay.rebate = at_limit, (at_limit - relay.cost) * relay.rd * relay.limit
@@ -101,8 +113,9 @@ def set_costs(frame: Record, relays: Records, source: float, price: float) -> No
 def set_demands(frame: Record, relays: Records, source: float) -> float:
     """Work out the power that each relay buys at its cost. Returns the chosen relays' total."""
     total = 0.0
+    jamming = jamming_power(frame, source)
     for relay in relays:
-        x, heard = source * relay.sr, received(frame, relay, source)
+        x, heard = source * relay.sr, received(relay, source, jamming)
         relay.demand = min(max(math.sqrt(x * heard / relay.cost) - heard, 0.0) / relay.rd, 1e100)
         total += relay.demand * relay.chosen
     return total

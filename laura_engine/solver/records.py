@@ -136,7 +136,7 @@ SPAN = _record(low=float, high=float, on=bool)  # a range of odds, and whether t
 LANES = 256
 _VECTOR, _NUMBERS = (float, LANES), (int, LANES)
 BLOCK = _record(
-    row=_NUMBERS,  # of the fades
+    row=(np.uint64, LANES),  # of the fades; unsigned, which spares each use a test for counting from the end
     possible=_VECTOR,  # how many steps of the ladder are not ruled out
     step=_VECTOR,  # the one being tried, from 1; 0 if none is left
     sd=_VECTOR,

@@ -30,9 +30,9 @@ def jamming_power(frame: Record, source: float) -> float:
 
 
 @kernel
-def received(frame: Record, relay: Record, source: float) -> float:
+def received(relay: Record, source: float, jamming: float) -> float:
     """All that a relay amplifies: signal, noise and jamming, in units of the noise."""
-    return float(source * relay.sr + 1.0 + jamming_power(frame, source) * relay.echo)
+    return float(source * relay.sr + 1.0 + jamming * relay.echo)
 
 
 @kernel
@@ -73,11 +73,12 @@ def offer_even_split(frame: Record, relays: Records, source: float) -> float:
 @kernel
 def water_fill(frame: Record, relays: Records, source: float) -> float:
     """Give the chosen relays their optimal powers. Returns the price: the SNR that more power would add."""
+    jamming = jamming_power(frame, source)
     for relay in relays:
         relay.power, relay.full = 0.0, False
         if relay.chosen:
             x = source * relay.sr
-            relay.bottom = math.sqrt(received(frame, relay, source) / (x * relay.rd))
+            relay.bottom = math.sqrt(received(relay, source, jamming) / (x * relay.rd))
             relay.width = x * relay.bottom
 
     spare = max(spare_power(frame, source), 0.0)

@@ -68,7 +68,7 @@ def find_closest_relay(plan: Record, links: Floats, result: Record) -> None:
     result.heard, number = 0.0, 0
     for index in range(plan.num_relays):
         sr, rd = _links_of(plan, links, index)
-        snr = result.source * sr / (result.jamming * rd + 1.0)
+        snr = result.source * sr / (result.jamming * rd + 1.0) if result.jamming else result.source * sr
         if snr > result.heard:
             result.heard, result.closest = snr, number
         number += plan.suspicion[index] > 0.0
