@@ -32,10 +32,10 @@ _FIRST_USES: dict[Kernel, Callable[[], object]] = {
 }
 KERNELS = tuple(_FIRST_USES)
 _WAITS: dict[Kernel, tuple[str, str]] = {
-    "decide_frames": ("decisions", "half a minute"),
+    "decide_frames": ("decisions", "20 seconds"),
     "plan_soundings": ("soundings", "a few seconds"),
-    "count_modes": ("sweeps", "half a minute"),
-    "defend_frames": ("listeners, jamming and power steps", "a minute or two"),
+    "count_modes": ("sweeps", "20 seconds"),
+    "defend_frames": ("listeners, jamming and power steps", "a minute"),
 }
 
 
