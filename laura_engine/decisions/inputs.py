@@ -27,7 +27,7 @@ def as_floats(values: ArrayLike, field: str) -> Floats:
 
 def one_frame(sd: float, sr: ArrayLike, rd: ArrayLike) -> Floats:
     """One vector of sd, every sr, then every rd. Only the shapes are checked."""
-    if type(sr) is list and type(rd) is list and len(sr) == len(rd):  # One array costs less than three and a join.
+    if isinstance(sr, list) and isinstance(rd, list) and len(sr) == len(rd):  # One array costs less than three.
         try:
             if (links := np.array([sd, *sr, *rd], np.float64)).ndim == 1:
                 return links
