@@ -101,7 +101,8 @@ def kernels_of(run: Run) -> set[Kernel]:
 def compiling_notice(kernel: Kernel) -> str:
     """What to tell someone who has to wait for a kernel."""
     purpose, wait = _WAITS[kernel]
-    return f"Compiling the kernel for {purpose}. This happens once and may take {wait}."
+    what = "the kernels" if kernel == "decide_frames" else "a further kernel"
+    return f"Compiling {what} for {purpose}. This happens once and may take {wait}."
 
 
 @cache

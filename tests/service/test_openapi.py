@@ -99,9 +99,29 @@ CHECKS = (
     "negative_data_rejection"
 )
 # Valid sweeps take seconds each, so only their random cases run here, and fewer of them.
+# The same goes for two routes whose boundary cases take a minute, and whose fields /decide and /replay share.
+SLOW = "^/(audit|replay/preview)$"
 ROUTES = {
-    "sweeps": ["--include-tag", "Sweeps", "--phases", "examples,fuzzing,stateful", "--max-examples", "20"],
-    "the rest": ["--exclude-tag", "Sweeps", "--phases", "examples,coverage,fuzzing", "--max-examples", "40"],
+    "sweeps": [
+        "--include-tag",
+        "Sweeps",
+        "--include-path-regex",
+        SLOW,
+        "--phases",
+        "examples,fuzzing,stateful",
+        "--max-examples",
+        "20",
+    ],
+    "the rest": [
+        "--exclude-tag",
+        "Sweeps",
+        "--exclude-path-regex",
+        SLOW,
+        "--phases",
+        "examples,coverage,fuzzing",
+        "--max-examples",
+        "40",
+    ],
 }
 
 

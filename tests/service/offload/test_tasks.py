@@ -115,7 +115,10 @@ def test_a_batch_answers_as_single_calls_do(desk, settings, overhearing):
 def test_a_batch_is_refused_at_once_or_stopped_for_too_much_work(desk, monkeypatch):
     checks = []
     with pytest.raises(Refusal, match="20,000,000 search steps") as refused:
-        batch({**HARD, "snr_db": [CROWD] * 10_000}, desk._replace(unwanted=lambda: checks.append(1)))
+        batch(
+            {**HARD, "power_step_db": 1, "min_power": 1e-4, "snr_db": [CROWD] * 10_000},
+            desk._replace(unwanted=lambda: checks.append(1)),
+        )
     assert (refused.value.status, refused.value.faults[0]["type"], len(checks)) == (422, "too_much_work", 1)
     monkeypatch.setattr(batches, "BATCH_STEPS", 20_000)
     assert len(batch({**HARD, "snr_db": [FRAME] * 60}, desk)) == 60
