@@ -2,18 +2,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m tools.install
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: serve test bench openapi pins browser
+.PHONY: serve test boundaries lint compile bench openapi pins browser
 
 serve: .venv/.service
 	$(BIN)/laura serve $(ARGS)
 
 test: .venv/.dev browser
+	$(MAKE) --no-print-directory --jobs 2 lint compile
+	$(PYTEST) $(ARGS)
+
+boundaries: compile
+	$(PYTEST) -m boundaries tests/service/test_openapi.py $(ARGS)
+
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Once here, and not in each of the tests' many processes. Containers often forbid those to write bytecode.
+compile: .venv/.dev
+	$(BIN)/python -m compileall -q laura_engine service tools
 	$(BIN)/python -c "import laura_engine; laura_engine.warm_up()"
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -98,39 +98,32 @@ CHECKS = (
     "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance,"
     "negative_data_rejection"
 )
-# Valid sweeps take seconds each, so only their random cases run here, and fewer of them.
-# The same goes for two routes whose boundary cases take a minute, and whose fields /decide and /replay share.
-SLOW = "^/(audit|replay/preview)$"
-ROUTES = {
-    "sweeps": [
-        "--include-tag",
-        "Sweeps",
-        "--include-path-regex",
-        SLOW,
-        "--phases",
-        "examples,fuzzing,stateful",
-        "--max-examples",
-        "20",
-    ],
-    "the rest": [
-        "--exclude-tag",
-        "Sweeps",
-        "--exclude-path-regex",
-        SLOW,
-        "--phases",
-        "examples,coverage,fuzzing",
-        "--max-examples",
-        "40",
-    ],
-}
 
 
-@pytest.mark.parametrize("routes", ROUTES)
-def test_schemathesis_finds_no_server_error_or_mismatch(tmp_path, routes):
-    with serving(tmp_path) as server:
+def schemathesis(folder, *options):
+    with serving(folder) as server:
         command = [SCRIPTS / "schemathesis", "run", SCHEMA_FILE, "--url", server.url, "--checks", CHECKS, "--seed", "1"]
-        options = ["--request-timeout", "200", "--suppress-health-check", "all", *ROUTES[routes]]
+        command += ["--request-timeout", "200", "--suppress-health-check", "all", *options]
         environment = clean_environment({"NO_PROXY": "127.0.0.1"})
-        run = subprocess.run([*command, *options], cwd=tmp_path, env=environment, capture_output=True, text=True)
+        run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout[-6000:]
     assert '"level":"error"' not in server.log.read_text()
+
+
+# Valid sweeps take seconds each, so they get fewer random cases, and no boundary cases.
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--include-tag Sweeps --phases examples,fuzzing,stateful --max-examples 20",
+        "--exclude-tag Sweeps --phases examples,fuzzing --max-examples 40",
+    ],
+    ids=["sweeps", "the rest"],
+)
+def test_schemathesis_finds_no_server_error_or_mismatch(tmp_path, options):
+    schemathesis(tmp_path, *options.split())
+
+
+@pytest.mark.boundaries
+@pytest.mark.parametrize("path", sorted({path for path, operation in OPERATIONS if "Sweeps" not in operation["tags"]}))
+def test_each_fields_boundary_values_get_a_documented_answer(tmp_path, path):
+    schemathesis(tmp_path, "--include-path", path, "--phases", "coverage")
