@@ -5,10 +5,11 @@ import multiprocessing
 import os
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import httpx
 import numpy as np
@@ -18,7 +19,7 @@ from benchmarks.costly import STREAM, Costly, costly_requests
 from benchmarks.measuring import Row, duration
 from benchmarks.serving import small_calls
 from laura_engine import warm_up
-from tools.processes import serving, wait_for
+from tools.processes import Server, serving, wait_for
 
 SECONDS = 4.0
 _requests = cache(costly_requests)
@@ -62,21 +63,43 @@ def _keep_sending(url: str, name: str, seconds: float) -> float:
         return (time.perf_counter() - started) / count
 
 
+def _spin(seconds: float) -> None:
+    ends = time.perf_counter() + seconds
+    while time.perf_counter() < ends:
+        pass
+
+
+def _tail_and_median(server: Server, other: Executor, *call: Any) -> tuple[float, float, Any]:
+    """The 99th percentile while the other process makes a call, the median before, and the call's result."""
+    wait_for(lambda: server.cpu_percent(0.2) < 10)
+    idle, busy, work = small_calls(server), [], other.submit(*call)
+    while not work.done():
+        busy += small_calls(server, 200)
+    return float(np.quantile(busy, 0.99)), float(np.median(idle)), work.result()
+
+
 def beside_the_worst(folder: Path) -> Iterator[Row]:
-    """The other caller has a process of its own, at low priority, since it stands for another machine."""
+    """The other caller has a process of its own, at low priority, since it stands for another machine.
+
+    In the first and last rows it only spins, and sends nothing: they show the tail that the machine itself causes.
+    """
     warm_up()
     spawning, most_mib = multiprocessing.get_context("spawn"), 0.0
     with serving(folder) as server, ProcessPoolExecutor(1, spawning, os.nice, (19,)) as other:
+
+        def control() -> Row:
+            slow, usual, _ = _tail_and_median(server, other, _spin, SECONDS)
+            work = "Control: `/decide` beside a program that only spins, 99th percentile"
+            return Row(work, duration(slow), f"idle median: {duration(usual)}", slow / usual)
+
         idle_mib = server.memory_mib()
+        other.submit(_spin, 0).result()
+        yield control()
         for name in _requests():
             other.submit(_keep_sending, server.url, name, 0.5).result()  # Any helper starts now.
-            wait_for(lambda: server.cpu_percent(0.2) < 10)
-            idle, busy = small_calls(server), []
-            sending = other.submit(_keep_sending, server.url, name, SECONDS)
-            while not sending.done():
-                busy += small_calls(server, 200)
-            slow, usual = float(np.quantile(busy, 0.99)), float(np.median(idle))
-            work = f"`/decide` beside {name} ({duration(sending.result())} each), 99th percentile"
+            slow, usual, each = _tail_and_median(server, other, _keep_sending, server.url, name, SECONDS)
+            work = f"`/decide` beside {name} ({duration(each)} each), 99th percentile"
             yield Row(work, duration(slow), f"idle median: {duration(usual)}", slow / usual, at_most=10)
             most_mib = max(most_mib, server.memory_mib())
+        yield control()
     yield Row("Memory meanwhile, with helpers", f"{most_mib:.0f} MiB", f"idle: {idle_mib:.0f} MiB", most_mib / idle_mib)
