@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from benchmarks.frames import SETTINGS, in_db, paper_frames
-from laura_service.limits import BATCH_BODY_BYTES, BATCH_FRAMES, BODY_BYTES, EASY_VALUES
+from laura_service.limits import BATCH_BODY_BYTES, BATCH_FRAMES, BODY_BYTES, EASY_VALUES, SMALL_POINTS
 
 STREAM = "/decide/stream"
 _SMALL = in_db(paper_frames(5)[4])
@@ -86,6 +86,9 @@ def costly_requests() -> dict[str, Costly]:
         "batches of hard frames": Costly("/decide/batch", _same({**hard, "snr_db": [hard_frame] * 30})),
         "replays": Costly("/replay?sd=sd&sr=a,b&rd=c,d&unit=db", _same(trace)),
         "`/evaluate` of 9 points": Costly("/evaluate", _same(sweep)),
+        f"`/evaluate` of {SMALL_POINTS} points": Costly(
+            "/evaluate", _same({**sweep, "mean_sd_db": list(range(SMALL_POINTS))})
+        ),
         "`/evaluate` of 2,000 points": Costly(
             "/evaluate", _same({**sweep, "mean_sd_db": [n / 99 for n in range(2000)]})
         ),

@@ -88,7 +88,7 @@ class Dispatcher:
                 async with lane.turns:
                     if gone and gone.done():
                         raise caller_gone()
-                    if small and CAN_HELP and (self._has_credit() or not self._pool.has_free()):
+                    if small and CAN_HELP and self._keeps_small_tasks():
                         return await self._on_credit(task, gone)
                     return await self._away(task, files, set(KERNELS) - self._compiling.keys(), gone)
             except KernelMissing as missing:
@@ -97,18 +97,27 @@ class Dispatcher:
                 else:  # There is no cache through which the server could get it.
                     small = False
 
-    def _has_credit(self) -> bool:
+    def grants(self, seconds: float) -> bool:
+        """Whether a thread of the server may run Python for so long, instead of a helper. If so, it is charged."""
+        if granted := not CAN_HELP or self._keeps_small_tasks():
+            self._charge(seconds)
+        return granted
+
+    def _keeps_small_tasks(self) -> bool:
         now = time.monotonic()
         self._credit = min(self._credit + (now - self._credited_at) * THREAD_SHARE, THREAD_SECONDS)
         self._credited_at = now
-        return self._credit > 0
+        return self._credit > 0 or not self._pool.has_free()
+
+    def _charge(self, seconds: float) -> None:
+        self._credit = max(self._credit - seconds, -THREAD_SECONDS)
 
     async def _on_credit(self, task: Callable[..., Value], gone: asyncio.Future[None] | None) -> Value:
         started = time.monotonic()
         try:
             return await self._in_thread(task, (), (), gone)
         finally:
-            self._credit = max(self._credit - (time.monotonic() - started), -THREAD_SECONDS)
+            self._charge(time.monotonic() - started)
 
     async def _in_thread(
         self,

@@ -21,6 +21,8 @@ from laura_service.sweeps.tasks import TEXT_FORMATS, is_small, run_sweep
 
 router = APIRouter(tags=["Sweeps"])
 
+# About what it takes to check a small sweep and to sum it up, however few its frames.
+_BOOKKEEPING_SECONDS = 0.005
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 RESULT_RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {"content": {media_type: _FILE for name, media_type in MEDIA_TYPES.items() if name != "json"}},
@@ -72,7 +74,7 @@ async def evaluate(request: Request, query: Annotated[ResultQuery, Query()]) -> 
     context, (data, small) = context_of(request), await read_sweep(request)
     task = partial(run_sweep, data, query.format, query.measure)
     with context.sweeps, noticing_hang_up(request) as gone:
-        if small and query.format in TEXT_FORMATS:
+        if small and query.format in TEXT_FORMATS and context.dispatcher.grants(_BOOKKEEPING_SECONDS):
             content = await run_in_threadpool(task, context.desk._replace(unwanted=gone.done))
         else:
             content = await context.dispatcher.run(context.sweeps, task, gone=gone)

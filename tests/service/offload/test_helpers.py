@@ -2,6 +2,7 @@
 
 import json
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -54,6 +55,18 @@ def test_a_stream_keeps_its_settings_and_its_order_across_helpers(server):
             stream.send((padded if frame["frame_id"] % 2 else json.dumps)(frame))
         answers = [json.loads(stream.recv()) for _ in frames]
     assert answers == [ok(server.client.post("/decide", json=settings | frame)) for frame in frames]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the sweeps' helper")
+def test_a_flood_of_tiny_sweeps_leaves_the_server_for_a_helper(tmp_path):
+    tiny = {**SWEEP, "frames": 1}
+    with serving(tmp_path) as server:
+        expected = ok(server.client.post("/evaluate", json=tiny))
+        wait_for(lambda: "Sweeps now run at idle priority" in server.log.read_text())
+        [sweeps_helper] = server.process.children()
+        wait_for(lambda: ok(server.client.post("/evaluate", json=tiny)) and "helper is ready" in server.log.read_text())
+        with frozen(sweeps_helper):  # A sweep that the server kept would wait for it.
+            assert ok(server.client.post("/evaluate", json=tiny)) == expected
 
 
 def test_a_batch_stops_when_its_caller_hangs_up(server):
