@@ -1,11 +1,11 @@
 """Decisions for one frame or a list, and what to measure for them."""
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
+from starlette.types import Receive, Scope, Send
 
 from laura_service.context import context_of
 from laura_service.decisions import examples
@@ -22,10 +22,13 @@ from laura_service.offload.desk import Desk
 
 
 class DirectRoute(APIRoute):
-    """Calls an endpoint that takes the request and returns a response, with no dependency solving."""
+    """Calls an endpoint that takes the request and returns a response, without FastAPI's machinery for dependencies."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        return self.endpoint
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["method"] not in (self.methods or ()):
+            return await super().handle(scope, receive, send)
+        response: Response = await self.endpoint(Request(scope, receive, send))
+        return await response(scope, receive, send)
 
 
 router = APIRouter(tags=["Decisions"], route_class=DirectRoute)
