@@ -160,6 +160,8 @@ def frozen(process: psutil.Process) -> Iterator[None]:
     """Within the block, the process keeps its connections and answers nothing."""
     process.suspend()
     try:
+        # Until one of its threads gets a core and takes the signal, the others can still answer.
+        wait_for(lambda: process.status() == psutil.STATUS_STOPPED)
         yield
     finally:
         with suppress(psutil.NoSuchProcess):
