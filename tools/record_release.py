@@ -30,6 +30,8 @@ _FRAME_OPTIONS: list[dict[str, Any]] = [
     {"margin_db": 0.5, "trusted_relays": [1], "max_relay_power": 1.5, "max_source_power": 2},
     {"objective": "min_power", "reliability_offset_db": 0.5},
     {"enforce_security": False, "total_power": 4.5, "ber_target_destination": 1e-4},
+    {"modes": "nr-table-1", "outer_loop": {"offset_db": 2}},
+    {"modes": "wifi-ofdm", "listener_decoder": "any"},
 ]
 # Long enough to be caught midway.
 _JOB = {**_SWEEP, "frames": 1_000_000, "power_statistics": True, "csi": {"error_std_db": 1}}
@@ -39,7 +41,7 @@ def _calls(client: httpx.Client) -> Iterator[dict[str, Any]]:
     """The API docs' examples, sweeps with each option, and seeded frames in every scheme."""
     yield from ({"method": "GET", "url": url} for url in ("/schemes", "/modes", "/modes?ber_target_relay=0.2"))
     paths = client.get("/openapi.json").json()["paths"]
-    for path in [path for path in paths if "post" in paths[path] and path not in ("/evaluations", "/replay")]:
+    for path in ("/decide", "/decide/batch", "/probe", "/audit", "/evaluate"):
         for example in paths[path]["post"]["requestBody"]["content"]["application/json"]["examples"].values():
             seed = {"seed": 1} if path == "/evaluate" else {}
             yield {"method": "POST", "url": path, "json": example["value"] | seed}
