@@ -38,7 +38,8 @@ def _choices(schema):
 
 
 class Schemas:
-    """Compares two OpenAPI documents. A request may allow more than it did, and an answer may hold more."""
+    """Compares two OpenAPI documents. A request may allow more than it did, and an answer may hold more
+    fields. A field of an answer may not take new values, since a client may branch on all that it knows."""
 
     def __init__(self, old, new):
         self.old, self.new = old, new
@@ -88,6 +89,8 @@ class Schemas:
     def _form(self, old, new, path, sent):
         if _choices(new) and not (_choices(old) and _choices(old) <= _choices(new)):
             yield f"{path} has lost choices"
+        if not sent and _choices(old) and not (_choices(new) and _choices(new) <= _choices(old)):
+            yield f"{path} has gained {sorted(_choices(new) - _choices(old)) or 'any value'}"
         required = [set(each.get("required", ())) for each in ((new, old) if sent else (old, new))]
         yield from (f"{path}.{name} differs in being required" for name in required[0] - required[1])
         if sent:

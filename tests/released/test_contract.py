@@ -15,8 +15,19 @@ from tools.surface import surface
 TOLERANCE = 1e-7
 # The least total power is proven to 1e-9. The optimum is flat, so that fixes its parts only to about the square root.
 FLAT_TOLERANCE = 3e-4
-# Null only for a table of block error rates, which no release could list.
-WIDENED = ["get /modes 200.ber_target_destination differs in type null"]
+# What later releases have let an answer hold, by the release that did not know it.
+WIDENED = {
+    "ab6db53": [
+        *(
+            f"post {answer}.{field} has gained ['offset']"
+            for answer in ("/decide 200", "/decide/batch 200.decisions[]")
+            for field in ("outage_reason", "next_mode.blocked_by")
+        ),
+        # Only for a table of block error rates, which this release could not list.
+        "get /modes 200.ber_target_destination differs in type null",
+    ],
+    "e93f459": [],
+}
 
 
 @pytest.fixture(params=sorted(path.parent for path in RELEASES.glob("*/surface.json")), ids=lambda path: path.name)
@@ -34,7 +45,7 @@ def differences(old, new, path, tolerance=TOLERANCE):
 
 
 def test_the_schema_has_neither_lost_nor_narrowed(release):
-    assert list(Schemas(read(release / "openapi.json"), create_app().openapi()).breaks()) == WIDENED
+    assert list(Schemas(read(release / "openapi.json"), create_app().openapi()).breaks()) == WIDENED[release.name]
 
 
 def test_names_arguments_commands_and_settings_stay(release):
@@ -94,6 +105,14 @@ def changed(document, path, value):
 def test_a_narrowed_schema_is_noticed(release, path, value):
     old = read(release / "openapi.json")
     assert list(Schemas(old, changed(old, path, value)).breaks())
+
+
+def test_a_new_value_in_an_answer_is_noticed(release):
+    old = read(release / "openapi.json")
+    path = "components schemas SchemeInfo properties power_rule enum"
+    wider = changed(old, path, ["adaptive", "constant_relays", "constant", "learned"])
+    assert list(Schemas(old, wider).breaks()) == ["get /schemes 200.schemes[].power_rule has gained ['learned']"]
+    assert list(Schemas(old, changed(old, path, None)).breaks())
 
 
 @pytest.mark.parametrize(
