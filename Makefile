@@ -4,14 +4,23 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m tools.install
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: serve test boundaries lint compile bench openapi pins browser
+.PHONY: serve radio test test-radio boundaries lint compile bench openapi pins browser
 
 serve: .venv/.service
 	$(BIN)/laura serve $(ARGS)
 
+# The GNU Radio demo, against a service of its own. See docs/gnuradio.md.
+radio: .venv/.service
+	$(BIN)/python -m tools.radio $(ARGS)
+
 test: .venv/.dev browser
 	$(MAKE) --no-print-directory --jobs 2 lint compile
 	$(PYTEST) $(ARGS)
+
+# Without GNU Radio these tests would skip, and pass. The first line fails instead.
+test-radio: compile
+	$(BIN)/python -c "from tools.radio import require_gnuradio; require_gnuradio()"
+	$(BIN)/pytest -m radio tests/radio $(ARGS)
 
 boundaries: compile
 	$(PYTEST) -m boundaries tests/service/test_openapi.py $(ARGS)
