@@ -7,10 +7,10 @@ own affair, which a test enforces.
 from laura_engine.analysis.run import AnalyticalRun
 from laura_engine.decisions.columns import DecisionColumns, name_columns
 from laura_engine.decisions.deciding import decide_counting, decide_links, decide_rows, solve, solve_rows
-from laura_engine.decisions.listeners import Taps, read_taps
+from laura_engine.decisions.listeners import ListenerLinks, read_listener_links
 from laura_engine.decisions.policy import Objective
+from laura_engine.decisions.problem import CoalitionCounts, Listener, Threat, count_coalitions, problem_for
 from laura_engine.decisions.results import Reason
-from laura_engine.decisions.watch import Crowd, Listener, Threat, crowd_of, watch_for
 from laura_engine.evaluation.channels import FadingModel
 from laura_engine.evaluation.monte_carlo import MonteCarloRun
 from laura_engine.evaluation.networks import PAPER_LINE, Layout
@@ -47,7 +47,7 @@ __all__ = [
     "TABLE_NAMES",
     "AnalyticalRun",
     "Basis",
-    "Crowd",
+    "CoalitionCounts",
     "DecisionColumns",
     "FadingModel",
     "Floats",
@@ -55,6 +55,7 @@ __all__ = [
     "Layout",
     "Listener",
     "ListenerDecoder",
+    "ListenerLinks",
     "MonteCarloRun",
     "Objective",
     "PowerRule",
@@ -64,7 +65,6 @@ __all__ = [
     "Run",
     "Scheme",
     "Selection",
-    "Taps",
     "Targets",
     "Threat",
     "announce_compiling",
@@ -72,7 +72,7 @@ __all__ = [
     "check_size",
     "check_table",
     "compiling_notice",
-    "crowd_of",
+    "count_coalitions",
     "decide_counting",
     "decide_links",
     "decide_rows",
@@ -91,9 +91,9 @@ __all__ = [
     "named_table",
     "num_cores",
     "point_row",
-    "read_taps",
+    "problem_for",
+    "read_listener_links",
     "solve",
     "solve_rows",
     "table_name",
-    "watch_for",
 ]

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from laura_engine.decisions import hearing
 from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
-from laura_engine.decisions.listeners import Eavesdroppers, read_taps
+from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.policy import Policy, check_link_margins
-from laura_engine.decisions.watch import Listener, Threat, watch_for
+from laura_engine.decisions.problem import Listener, Threat, problem_for
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import RELAY_POWER
 from laura_engine.modes.thresholds import Basis
@@ -86,11 +86,11 @@ def audit(
     if not policy.enforce_security or (destination_power and not policy.jamming):
         policy = replace(policy, enforce_security=True, jamming=policy.jamming or destination_power > 0)
     check_link_margins(policy._margins)
-    taps = read_taps((n,), rr, eavesdroppers, policy.leak_probability)
-    threats = watch_for(policy, n, taps).threats
+    listener_links = read_listener_links((n,), rr, eavesdroppers, policy.leak_probability)
+    threats = problem_for(policy, n, listener_links).threats
 
-    channel = hearing.Channel.of(links[None], taps and taps.snrs)
-    listeners = hearing.coalitions(policy, n, taps.num_eavesdroppers if taps else 0)
+    channel = hearing.Channel.of(links[None], listener_links and listener_links.snrs)
+    listeners = hearing.coalitions(policy, n, listener_links.num_eavesdroppers if listener_links else 0)
     [heard] = hearing.listener_snrs(channel, sending, listeners, policy._margins)
     [snr], loudest = hearing.destination_snr(channel, sending, policy._margins), heard.max(initial=0.0)
     broken = [name for name, frames in hearing.power_faults(policy, sending).items() if frames[0]]

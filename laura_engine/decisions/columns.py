@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.results import REASONS, Decision, Reason, name_result
-from laura_engine.decisions.watch import Listener, Watch
+from laura_engine.decisions.problem import Listener, SolverProblem
+from laura_engine.decisions.results import REASONS, Decision, Reason, build_decision
 from laura_engine.solver.records import Records
 from laura_engine.units import Floats
 
@@ -38,8 +38,8 @@ class DecisionColumns(NamedTuple):
     listener_snr_db: list[float | None]
 
 
-def name_columns(policy: Policy, results: Records, powers: Floats, watch: Watch) -> DecisionColumns:
-    """`name_result` for many records, without an offset."""
+def name_columns(policy: Policy, results: Records, powers: Floats, problem: SolverProblem) -> DecisionColumns:
+    """`build_decision` for many records, without an offset."""
     tm, sent = results["tm"], results["tm"] > 0
     secure, reliable = (np.array([np.nan, *side]) for side in policy.thresholds)
     snr, heard, following = results["snr"] * sent, results["heard"] * sent, np.array(policy._ladder.above)[tm]
@@ -50,7 +50,7 @@ def name_columns(policy: Policy, results: Records, powers: Floats, watch: Watch)
     offset_db, known = policy.reliability_offset_db, [mode.performance for mode in policy._table]
     return DecisionColumns(
         examples={
-            number: name_result(policy, watch, results.item(row), rows[row], 0.0)
+            number: build_decision(policy, problem, results.item(row), rows[row], 0.0)
             for number, row in dict(zip(numbers, range(len(rows)), strict=True)).items()
         },
         steps=float(results["spent"].sum()),
@@ -74,7 +74,8 @@ def name_columns(policy: Policy, results: Records, powers: Floats, watch: Watch)
         ],
         ber_relay=[known[n - 1].lowest_ber(x) if x else None for n, x in zip(numbers, overheard, strict=True)],
         closest_listener=[
-            watch.listeners[each] if x else None for each, x in zip(results["closest"].tolist(), overheard, strict=True)
+            problem.listeners[each] if x else None
+            for each, x in zip(results["closest"].tolist(), overheard, strict=True)
         ],
         listener_snr_db=_levels(heard),
     )

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from laura_engine.decisions.hearing import Channel, Sending, listener_snrs
 from laura_engine.decisions.inputs import Unit, as_snrs, in_linear, mean_sr_rows, offset_factor
-from laura_engine.decisions.listeners import Eavesdroppers, read_taps
+from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.plan import margin_factor
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.results import Decision, name_result
-from laura_engine.decisions.watch import Watch, watch_for
+from laura_engine.decisions.problem import SolverProblem, problem_for
+from laura_engine.decisions.results import Decision, build_decision
 from laura_engine.errors import InputError
 from laura_engine.limits import GUARD, MAX_SOUNDED_SUBSETS
 from laura_engine.schemes import SCHEMES, PowerRule, Selection
@@ -68,8 +68,8 @@ def probe(
 
 def _probe(
     sr: Floats, policy: Policy, mean_sr: ArrayLike | None, rr: ArrayLike | None, eavesdroppers: Eavesdroppers | None
-) -> tuple[Probe, Watch, "_Listening | None"]:
-    """The probe, its watch, and who hears the soundings, if there are any."""
+) -> tuple[Probe, SolverProblem, "_Listening | None"]:
+    """The probe, its problem, and who hears the soundings, if there are any."""
     if policy.rule or policy.selection:
         raise InputError(
             "A function of your own is given every link. Measure them all, and use decide.",
@@ -77,9 +77,9 @@ def _probe(
         )
     if sr.ndim != 1:
         raise InputError("Give one value a relay.", "sr")
-    taps = read_taps(sr.shape, rr, eavesdroppers, policy.leak_probability)
-    watch = watch_for(policy, len(sr), taps)
-    plans = watch.plans.copy()
+    listener_links = read_listener_links(sr.shape, rr, eavesdroppers, policy.leak_probability)
+    problem = problem_for(policy, len(sr), listener_links)
+    plans = problem.plans.copy()
     adaptive = plans["power_rule"][0] == PowerRule.ADAPTIVE
     if adaptive:  # The selection rule alone matters here; the adaptive rule would also drop dead links.
         plans["power_rule"] = PowerRule.CONSTANT_RELAYS
@@ -91,33 +91,35 @@ def _probe(
     size = int(plans["num_cooperating"][0])
     relays = np.flatnonzero(selected).tolist() if size else []
     if policy.jamming:  # A relay is jammed through its rd, whether it forwards or not.
-        relays = sorted({*relays, *(relay for listener in watch.listeners for relay in listener.relays)})
+        relays = sorted({*relays, *(relay for listener in problem.listeners for relay in listener.relays)})
     num_subsets = math.comb(len(relays), size)
-    if adaptive or (taps and num_subsets > 1):
-        return Probe(relays, None, None), watch, None
+    if adaptive or (listener_links and num_subsets > 1):
+        return Probe(relays, None, None), problem, None
     subsets = [list(subset) for subset in combinations(relays, size)] if num_subsets <= MAX_SOUNDED_SUBSETS else None
-    listening = _Listening(policy, watch, Channel.of(links[None], taps and taps.snrs), 1.0 * selected * (size > 0))
-    if not watch.plain:
+    listening = _Listening(
+        policy, problem, Channel.of(links[None], listener_links and listener_links.snrs), 1.0 * selected * (size > 0)
+    )
+    if not problem.plain:
         sources = listening.secure_sources(sources)
-    return Probe(relays, subsets, [source or None for source in sources.tolist()]), watch, listening
+    return Probe(relays, subsets, [source or None for source in sources.tolist()]), problem, listening
 
 
 class _Listening(NamedTuple):
     """The listeners of soundings, in which the relays have these powers."""
 
     policy: Policy
-    watch: Watch
+    problem: SolverProblem
     channel: Channel
     powers: Floats
 
     def heard(self, sources: Floats) -> Floats:
         """Shape (sources, listeners)."""
         sending = Sending(sources, self.powers[None], np.zeros(1))
-        return listener_snrs(self.channel, sending, list(self.watch.listeners), self.policy._margins)
+        return listener_snrs(self.channel, sending, list(self.problem.listeners), self.policy._margins)
 
     def secure_sources(self, tops: Floats) -> Floats:
         """For each mode, the highest power up to its top that is secure and that the source can be set to, or 0."""
-        plan = self.watch.plans[0]
+        plan = self.problem.plans[0]
         limits = plan["secure"][: len(tops)] * (1 - GUARD / 2)
 
         def secure(sources: Floats) -> Floats:
@@ -161,7 +163,7 @@ def decide_from_soundings(
         )
     _check_soundable(policy)
     first_hops = as_snrs(sr, "sr")
-    (_, subsets, sources), watch, listening = _probe(first_hops, policy, mean_sr, rr, eavesdroppers)
+    (_, subsets, sources), problem, listening = _probe(first_hops, policy, mean_sr, rr, eavesdroppers)
     if listening is None:
         raise InputError(
             "With listeners in the second slot, each subset would need sounding at a source power of its own. "
@@ -176,7 +178,7 @@ def decide_from_soundings(
         )
     table = _sounding_table(equivalent, policy, len(subsets)) / margin_factor(policy._margins.equivalent)
     snrs = np.fmax.reduce(table).tolist()
-    plan = watch.plans[0]
+    plan = problem.plans[0]
     goals = (plan["reliable"][: len(snrs)] * offset_factor(offset_db)).tolist()
     obstacles = [_obstacle(plan, *sounding) for sounding in zip(sources, snrs, goals, strict=True)]
 
@@ -191,7 +193,7 @@ def decide_from_soundings(
     [heard] = listening.heard(np.array([source or 0.0]))
     loudest, closest = (float(heard.max()), int(heard.argmax())) if heard.size else (0.0, 0)
     result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in steps), *following, 0.0, closest, 0.0)
-    decision = name_result(policy, watch, result, powers.tolist(), offset_db)
+    decision = build_decision(policy, problem, result, powers.tolist(), offset_db)
     if not tm and any(sources[n - 1] and snrs[n - 1] >= plan["reliable"][n - 1] for n in steps):
         decision.outage_reason = "offset"
     return decision

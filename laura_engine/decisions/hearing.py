@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from laura_engine.decisions.policy import Margins, Policy
-from laura_engine.decisions.watch import Listener
+from laura_engine.decisions.problem import Listener
 from laura_engine.units import Floats, from_db
 
 
@@ -22,18 +22,18 @@ class Sending(NamedTuple):
 
 
 class Channel(NamedTuple):
-    """Linear SNRs: `sd` (frames,), `sr` and `rd` (frames, relays), and `taps` as in `Taps.snrs`, or None."""
+    """Linear SNRs: `sd` (frames,), `sr` and `rd` (frames, relays), and `listener_links` as in `ListenerLinks.snrs`, or None."""
 
     sd: Floats
     sr: Floats
     rd: Floats
-    taps: Floats | None
+    listener_links: Floats | None
 
     @classmethod
-    def of(cls, links: Floats, taps: Floats | None) -> "Channel":
+    def of(cls, links: Floats, listener_links: Floats | None) -> "Channel":
         """From rows of sd, every sr, then every rd. An rd that was not measured carries nothing."""
         n = links.shape[1] // 2
-        return cls(links[:, 0], links[:, 1 : 1 + n], np.fmax(links[:, 1 + n :], 0.0), taps)
+        return cls(links[:, 0], links[:, 1 : 1 + n], np.fmax(links[:, 1 + n :], 0.0), listener_links)
 
 
 _EXACT = Margins()
@@ -65,17 +65,17 @@ def coalitions(policy: Policy, num_relays: int, num_eavesdroppers: int) -> list[
 
 def listener_snrs(channel: Channel, sending: Sending, listeners: list[Listener], margins: Margins = _EXACT) -> Floats:
     """The most that each listener hears within the margins, over both slots. Shape (frames, listeners)."""
-    n, taps = channel.sr.shape[1], channel.taps
+    n, listener_links = channel.sr.shape[1], channel.listener_links
     sr, rd, others = from_db([margins.sr, margins.rd, margins.sr if margins.listeners is None else margins.listeners])
-    members = np.zeros((len(listeners), n if taps is None else taps.shape[1]))
+    members = np.zeros((len(listeners), n if listener_links is None else listener_links.shape[1]))
     for row, (relays, eavesdroppers) in zip(members, listeners, strict=True):
         row[[*relays, *(n + outsider for outsider in eavesdroppers)]] = 1.0
     x = sending.source[:, None] * channel.sr * sr
     alone = x / (sending.destination[:, None] * channel.rd / rd + 1) if sending.destination.any() else x
     heard: Floats = np.einsum("fi,li->fl", alone, members[:, :n], order="F")
-    if taps is None:
+    if listener_links is None:
         return heard
-    pooled = members @ taps * others
+    pooled = members @ listener_links * others
     y = sending.relays[:, None] * pooled[..., 1:] * (1 - members[:, :n])  # A member's own copy adds nothing.
     return np.asarray(heard + sending.source[:, None] * pooled[..., 0] + _relayed(x[:, None], y))
 

@@ -31,7 +31,7 @@ class Eavesdropper:
 Eavesdroppers = Sequence[Eavesdropper | Mapping[str, Any]]
 
 
-class Taps(NamedTuple):
+class ListenerLinks(NamedTuple):
     """What the relays and eavesdroppers hear, beyond `sr`.
 
     Attributes:
@@ -49,9 +49,9 @@ class Taps(NamedTuple):
         return int(self.snrs.shape[1] - self.snrs.shape[2] + 1)
 
 
-def read_taps(
+def read_listener_links(
     shape: tuple[int, ...], rr: ArrayLike | None, eavesdroppers: Eavesdroppers | None, leak_probability: float | None
-) -> Taps | None:
+) -> ListenerLinks | None:
     """Check the listeners of a frame or frames whose `sr` has this shape. None if there are none."""
     if rr is None and not eavesdroppers:
         return None
@@ -70,11 +70,11 @@ def read_taps(
         except InputError as error:
             raise error.inside("eavesdroppers", index) from None
     if by_means:
-        snrs[:, by_means] = feared_snrs(snrs[:, by_means], leak_probability)
-    return Taps(snrs, rr is not None)
+        snrs[:, by_means] = fading_upper_bounds(snrs[:, by_means], leak_probability)
+    return ListenerLinks(snrs, rr is not None)
 
 
-def feared_snrs(means: Floats, leak_probability: float | None) -> Floats:
+def fading_upper_bounds(means: Floats, leak_probability: float | None) -> Floats:
     """Levels that no link of a frame passes, but with this probability. `means` has shape (frames, listeners, links).
 
     Under Rayleigh fading a link passes `-mean * ln(e)` with probability `e`. The live links get equal shares, which

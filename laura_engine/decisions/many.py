@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.results import REASONS, Decision, name_result
-from laura_engine.decisions.watch import Watch, watch_for
+from laura_engine.decisions.problem import SolverProblem, problem_for
+from laura_engine.decisions.results import REASONS, Decision, build_decision
 from laura_engine.reprs import brief
 from laura_engine.solver.records import Records
 from laura_engine.units import Floats, to_db
@@ -33,9 +33,9 @@ _COLUMNS = (
 class Decisions:
     """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`, or slice it."""
 
-    def __init__(self, policy: Policy, results: Records, powers: Floats, watch: Watch | None = None) -> None:
+    def __init__(self, policy: Policy, results: Records, powers: Floats, watch: SolverProblem | None = None) -> None:
         self._policy, self._results, self._powers = policy, results, powers
-        self._watch = watch or watch_for(policy, powers.shape[1], None)
+        self._problem = watch or problem_for(policy, powers.shape[1], None)
 
     @property
     def tm(self) -> NDArray[np.int64]:
@@ -107,12 +107,12 @@ class Decisions:
     def __getitem__(self, frame: Any) -> Any:
         results, powers = self._results[frame], self._powers[frame]
         if results.ndim:
-            return Decisions(self._policy, results, powers, self._watch)
-        return name_result(self._policy, self._watch, results.item(), powers.tolist(), 0.0)
+            return Decisions(self._policy, results, powers, self._problem)
+        return build_decision(self._policy, self._problem, results.item(), powers.tolist(), 0.0)
 
     def __iter__(self) -> Iterator[Decision]:
         for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
-            yield name_result(self._policy, self._watch, result, powers, 0.0)
+            yield build_decision(self._policy, self._problem, result, powers, 0.0)
 
     def __repr__(self) -> str:
         mean = {"mean_spectral_efficiency": self.spectral_efficiency.mean()} if len(self) else {}

@@ -7,7 +7,7 @@ import numpy as np
 from laura_engine.decisions.hearing import Channel, Sending, destination_snr, listener_snrs, power_faults
 from laura_engine.decisions.inputs import as_floats
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.watch import Watch
+from laura_engine.decisions.problem import SolverProblem
 from laura_engine.errors import InputError
 from laura_engine.solver.records import RESULT, Obstacle, Records
 from laura_engine.units import Floats
@@ -64,12 +64,12 @@ def _powers(policy: Policy, links: Floats) -> Sending:
 
 
 def follow_rule(
-    policy: Policy, watch: Watch, links: Floats, offset: float, taps: Floats | None
+    policy: Policy, problem: SolverProblem, links: Floats, offset: float, listener_links: Floats | None
 ) -> tuple[Records, Floats]:
     """As the solver: `RESULT` records, and the relays' powers."""
-    plan, sending, channel = watch.plans[0], _powers(policy, links), Channel.of(links, taps)
+    plan, sending, channel = problem.plans[0], _powers(policy, links), Channel.of(links, listener_links)
     snr = destination_snr(channel, sending, policy._margins)
-    everyone = listener_snrs(channel, sending, list(watch.listeners), policy._margins)
+    everyone = listener_snrs(channel, sending, list(problem.listeners), policy._margins)
     heard, steps = everyone.max(axis=1, initial=0.0), np.array(policy._ladder.steps)
     thresholds, goals = np.append(0.0, plan["secure"]), np.append(np.inf, plan["reliable"] * offset)
     secure, reliable = heard[:, None] <= thresholds * (1 + _ROUNDING), snr[:, None] >= goals * (1 + 100 * _ROUNDING)

@@ -69,7 +69,7 @@ class Policy:
         max_relay_power: one limit for every relay, or one a relay.
         trusted_relays: relays that may decode, and so do not bound the source's power.
         colluding: any this many untrusted relays and eavesdroppers may pool what they hear.
-        leak_probability: the chance allowed for an eavesdropper that is known by its means to hear more than feared.
+        leak_probability: the chance allowed for an eavesdropper that is known by its means to hear more than is guarded against.
         jamming: lets the destination jam the relays while the source sends.
         max_destination_power: the limit of its amplifier.
         min_power: a radio that sends at all sends at this or more.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.watch import Listener, Threat, Watch
+from laura_engine.decisions.problem import Listener, SolverProblem, Threat
 from laura_engine.modes.table import Mode
 from laura_engine.modes.thresholds import Basis
 from laura_engine.reprs import brief
@@ -106,7 +106,9 @@ class Decision:
         return brief("Decision", {name: getattr(self, name) for name in ("tm", *shown, "secure_against", "optimal")})
 
 
-def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: list[float], offset_db: float) -> Decision:
+def build_decision(
+    policy: Policy, problem: SolverProblem, result: Sequence[Any], powers: list[float], offset_db: float
+) -> Decision:
     """Turn the fields of a `RESULT` record into a decision."""
     tm, source, snr, overheard, gap, outage, next_obstacle, next_snr, jamming, closest, _ = result
     secure, reliable = policy.thresholds
@@ -120,7 +122,7 @@ def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: lis
         next_mode = NextMode(following, "offset" if blamed else REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
     if not tm:
-        return Decision(0, None, REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=watch.threats)
+        return Decision(0, None, REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=problem.threats)
 
     mode = policy._table[tm - 1]
     return Decision(
@@ -131,8 +133,8 @@ def name_result(policy: Policy, watch: Watch, result: Sequence[Any], powers: lis
         mode.performance.highest_ber(snr),
         mode.performance.lowest_ber(overheard) if overheard else None,
         policy._assessments[tm - 1].basis if policy.enforce_security else None,
-        watch.threats,
-        watch.listeners[closest] if overheard else None,
+        problem.threats,
+        problem.listeners[closest] if overheard else None,
         finite_db(overheard),
         jamming,
     )

@@ -7,8 +7,8 @@ import numpy as np
 
 from laura_engine.decisions.deciding import run_solver
 from laura_engine.decisions.hearing import Channel, Sending, destination_snr, listener_snrs, secrecy_rate
-from laura_engine.decisions.listeners import feared_snrs
-from laura_engine.decisions.watch import Listener, Watch
+from laura_engine.decisions.listeners import fading_upper_bounds
+from laura_engine.decisions.problem import Listener, SolverProblem
 from laura_engine.evaluation.chunks import Draws
 from laura_engine.evaluation.tally import Tally
 from laura_engine.evaluation.threats import Threats
@@ -17,15 +17,15 @@ from laura_engine.solver.records import Records
 from laura_engine.units import Floats
 
 
-class Contender(NamedTuple):
+class SweepPolicy(NamedTuple):
     """A policy, as a worker needs it.
 
-    `watch` is what its decisions guard against. `truths` has shape (3, modes + 1): the efficiency, the secure
+    `problem` is what its decisions guard against. `mode_table` has shape (3, modes + 1): the efficiency, the secure
     threshold and the reliable threshold of outage and each mode, without offsets.
     """
 
-    watch: Watch
-    truths: Floats
+    problem: SolverProblem
+    mode_table: Floats
     leak_probability: float | None
 
 
@@ -34,57 +34,59 @@ class JudgingChunk:
     """Call it for one point's sums.
 
     `listeners` are who the frames are judged by, and `baseline` is the policy to report the difference from. `means`
-    has shape (links,), and `tap_means` that of one frame's taps.
+    has shape (links,), and `listener_means` that of one frame's listener_links.
     """
 
     draws: Draws
     point: int
-    contender: Contender
-    baseline: Contender | None
+    policy: SweepPolicy
+    baseline: SweepPolicy | None
     listeners: tuple[Listener, ...]
     means: Floats
-    tap_means: Floats | None
+    listener_means: Floats | None
     threats: Threats | None
 
     def __call__(self) -> tuple[list[int], Tally]:
         true, measured = self.draws.fades(len(self.means))
-        links, means = np.minimum(self.means * measured, SNR_LINEAR[1]), self.tap_means
-        true_taps = measured_taps = None
+        links, means = np.minimum(self.means * measured, SNR_LINEAR[1]), self.listener_means
+        true_listeners = measured_listeners = None
         if means is not None:
-            true_taps, measured_taps = (
+            true_listeners, measured_listeners = (
                 means * each.reshape(-1, *means.shape) for each in self.draws.fades(means.size, 1)
             )
-        results, powers = self._decide(self.contender, links, measured_taps)
+        results, powers = self._decide(self.policy, links, measured_listeners)
         # Column by column, NumPy's inner loops run over the frames and not over a few relays.
-        channel = Channel.of(np.multiply(self.means, true, order="F"), true_taps)
+        channel = Channel.of(np.multiply(self.means, true, order="F"), true_listeners)
         sums = self._judge(channel, results, np.asfortranarray(powers))
         if self.baseline:
             others = (
-                results if self.baseline is self.contender else self._decide(self.baseline, links, measured_taps)[0]
+                results if self.baseline is self.policy else self._decide(self.baseline, links, measured_listeners)[0]
             )
-            gains = self.contender.truths[0, results["tm"]] - self.baseline.truths[0, others["tm"]]
+            gains = self.policy.mode_table[0, results["tm"]] - self.baseline.mode_table[0, others["tm"]]
             sums["difference"], sums["difference_squared"] = gains.sum(), np.square(gains).sum()
         return [self.point], {name: np.array([total], np.float64) for name, total in sums.items()}
 
-    def _decide(self, contender: Contender, links: Floats, taps: Floats | None) -> tuple[Records, Floats]:
+    def _decide(self, policy: SweepPolicy, links: Floats, listener_links: Floats | None) -> tuple[Records, Floats]:
         if not (self.threats and self.threats.defend):
-            taps = None
-        if taps is not None and self.tap_means is not None and contender.leak_probability:
-            taps, outsiders = taps.copy(), slice(taps.shape[2] - 1, None)
-            taps[:, outsiders] = feared_snrs(self.tap_means[None, outsiders], contender.leak_probability)
+            listener_links = None
+        if listener_links is not None and self.listener_means is not None and policy.leak_probability:
+            listener_links, outsiders = listener_links.copy(), slice(listener_links.shape[2] - 1, None)
+            listener_links[:, outsiders] = fading_upper_bounds(
+                self.listener_means[None, outsiders], policy.leak_probability
+            )
         # Copies, since arrays that came over a network may be read-only, which would mean another compile.
-        watch = contender.watch
-        watch = watch._replace(plans=watch.plans.copy(), coalitions=watch.coalitions.copy())
-        return run_solver(watch, links, self.means[None, 1:].copy(), 1.0, False, taps)[:2]
+        problem = policy.problem
+        problem = problem._replace(plans=problem.plans.copy(), coalitions=problem.coalitions.copy())
+        return run_solver(problem, links, self.means[None, 1:].copy(), 1.0, False, listener_links)[:2]
 
     def _judge(self, channel: Channel, results: Records, powers: Floats) -> dict[str, Floats | float]:
         sending, tm = Sending(results["source"].copy(), powers, results["jamming"].copy()), results["tm"].copy()
-        efficiency, secure, reliable = self.contender.truths.take(tm, axis=1)
+        efficiency, secure, reliable = self.policy.mode_table.take(tm, axis=1)
         snr = destination_snr(channel, sending)
         heard = listener_snrs(channel, sending, list(self.listeners)).max(axis=1, initial=0.0)
         lost, leaked = snr < reliable, heard > secure
         sums = {
-            "modes": np.bincount(tm, minlength=self.contender.truths.shape[1]),
+            "modes": np.bincount(tm, minlength=self.policy.mode_table.shape[1]),
             "unfinished": (results["gap"] > 1).sum(),
             "source_power": sending.source.sum(),
             "destination_power": sending.destination.sum(),

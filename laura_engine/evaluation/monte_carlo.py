@@ -9,7 +9,7 @@ import numpy as np
 
 from laura_engine.decisions.policy import Policy
 from laura_engine.evaluation.chunks import CountingChunk, Draws
-from laura_engine.evaluation.judging import Contender, JudgingChunk
+from laura_engine.evaluation.judging import JudgingChunk, SweepPolicy
 from laura_engine.evaluation.points import Point, StopReason, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.statistics import mean_interval
@@ -46,12 +46,12 @@ def _print_progress(share: float) -> None:
     print(f"\rSimulating [{bar:<30}] {share:4.0%}", end="\n" if share == 1 else "", file=sys.stderr, flush=True)
 
 
-def _contender(sweep: Sweep, policy: Policy) -> Contender:
-    watch = sweep.watches[policy][0]
-    plans = watch.plans.copy()
+def _sweep_policy(sweep: Sweep, policy: Policy) -> SweepPolicy:
+    problem = sweep._problems[policy][0]
+    plans = problem.plans.copy()
     plans["min_bound"] = sweep.relay_snr == "min_bound"
-    truths = np.array([efficiencies(policy), *((0.0, *side) for side in policy.thresholds)])
-    return Contender(watch._replace(plans=plans), truths, policy.leak_probability)
+    mode_table = np.array([efficiencies(policy), *((0.0, *side) for side in policy.thresholds)])
+    return SweepPolicy(problem._replace(plans=plans), mode_table, policy.leak_probability)
 
 
 def _chunk_frames(sweep: Sweep) -> int:
@@ -59,7 +59,7 @@ def _chunk_frames(sweep: Sweep) -> int:
     num_links = 2 * sweep.num_relays + 1
     if sweep.plain:
         return int(2 ** min(int(math.log2(_FADES_A_CHUNK / num_links)), 14))
-    num_listeners = max(len(judged.listeners) for _, judged in sweep.watches.values())
+    num_listeners = max(len(judged.listeners) for _, judged in sweep._problems.values())
     return int(2 ** np.clip(int(math.log2(_FADES_A_CHUNK / (2 * num_links * (num_listeners + 1)))), 2, 12))
 
 
@@ -72,8 +72,8 @@ class MonteCarloRun(Run):
     def __init__(self, sweep: Sweep, saved: dict[str, Any] | None = None) -> None:
         self.sweep = sweep
         cases = sweep.cases
-        self._contenders = {policy: _contender(sweep, policy) for policy in sweep._policies}
-        self._plans = np.concatenate([self._contenders[case.policy].watch.plans for case in cases], dtype=PLAN)
+        self._policies = {policy: _sweep_policy(sweep, policy) for policy in sweep._policies}
+        self._plans = np.concatenate([self._policies[case.policy].problem.plans for case in cases], dtype=PLAN)
         self._means = np.array([case.means for case in cases])
         self._tally = empty_tally(sweep)
         self._chunk_frames = _chunk_frames(sweep)
@@ -103,15 +103,15 @@ class MonteCarloRun(Run):
             return CountingChunk(draws, points, self._plans[points], self._means[points])
         [point] = points
         policy, network, mean_sd_db = sweep.cases[point]
-        gains = sweep.tap_gains[id(network)]
+        gains = sweep._listener_gains[id(network)]
         return JudgingChunk(
             draws=draws,
             point=point,
-            contender=self._contenders[policy],
-            baseline=self._contenders[sweep.cases[0].policy] if sweep.paired else None,
-            listeners=sweep.watches[policy][1].listeners,
+            policy=self._policies[policy],
+            baseline=self._policies[sweep.cases[0].policy] if sweep.paired else None,
+            listeners=sweep._problems[policy][1].listeners,
             means=self._means[point],
-            tap_means=None if gains is None else gains * from_db(mean_sd_db),
+            listener_means=None if gains is None else gains * from_db(mean_sd_db),
             threats=sweep.threats,
         )
 

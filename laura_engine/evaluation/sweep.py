@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Literal, NamedTuple, get_args
 
 from laura_engine.decisions.policy import Policy, check_link_margins
-from laura_engine.decisions.watch import Watch, make_watch
+from laura_engine.decisions.problem import SolverProblem, make_problem
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.evaluation.channels import CsiError, Fading
 from laura_engine.evaluation.networks import Network
@@ -104,7 +104,7 @@ class Sweep(Brief):
         for policy in self._policies:
             check_link_margins(policy._margins)
             self._check_leak_probability(policy)
-        _ = self.watches, self.tap_gains
+        _ = self._problems, self._listener_gains
         if self.relay_snr == "min_bound":
             self._check_min_bound()
 
@@ -146,24 +146,24 @@ class Sweep(Brief):
         return self.networks[0].num_relays
 
     @cached_property
-    def watches(self) -> dict[Policy, tuple[Watch, Watch]]:
+    def _problems(self) -> dict[Policy, tuple[SolverProblem, SolverProblem]]:
         """For each policy, what its decisions guard against, and what they are judged against."""
         found = {}
         for policy in self._policies:
-            own = make_watch(policy, self.num_relays, False, 0)
-            judged = self.threats.watch(policy, self.num_relays) if self.threats else own
+            own = make_problem(policy, self.num_relays, False, 0)
+            judged = self.threats._problem(policy, self.num_relays) if self.threats else own
             found[policy] = judged if self.threats and self.threats.defend else own, judged
         return found
 
     @cached_property
-    def tap_gains(self) -> dict[int, Floats | None]:
+    def _listener_gains(self) -> dict[int, Floats | None]:
         """`Threats.gains` for each network, by its identity: equal networks may stand differently."""
         return {id(network): self.threats.gains(network) if self.threats else None for network in self.networks}
 
     @cached_property
     def plain(self) -> bool:
         """Whether this is the paper's problem, judged as the paper judges it."""
-        return self.threats is None and all(guarded.plain for guarded, _ in self.watches.values())
+        return self.threats is None and all(guarded.plain for guarded, _ in self._problems.values())
 
     @property
     def needs_powers(self) -> bool:
@@ -175,3 +175,7 @@ class Sweep(Brief):
     def cases(self) -> list[Case]:
         """The points to compute, in order."""
         return [Case(*case) for case in product(self._policies, self.networks, map(float, self.mean_sd_db))]
+
+    # Released under these names.
+    watches = property(lambda self: self._problems)
+    tap_gains = property(lambda self: self._listener_gains)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.watch import Watch, make_watch
+from laura_engine.decisions.problem import SolverProblem, make_problem
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.evaluation.networks import Network
 from laura_engine.limits import COLLUDING, COORDINATE, GAIN_DB, MAX_EAVESDROPPERS, SECRECY_RATE
@@ -43,18 +43,20 @@ class Threats(Brief):
             for coordinate in position:
                 require_number(coordinate, COORDINATE, "eavesdroppers", index)
 
-    def watch(self, policy: Policy, num_relays: int) -> Watch:
+    def _problem(self, policy: Policy, num_relays: int) -> SolverProblem:
         """What a policy would guard against if it knew of these threats."""
         aware = replace(policy, colluding=self.colluding) if self.colluding > policy.colluding else policy
         try:
-            return make_watch(aware, num_relays, self.overhearing, len(self.eavesdroppers))
+            return make_problem(aware, num_relays, self.overhearing, len(self.eavesdroppers))
         except InputError as error:
             raise (
                 error.inside("threats") if aware is not policy and error.field == ("colluding",) else error
             ) from None
 
+    watch = _problem  # Released under this name.
+
     def gains(self, network: Network) -> Floats | None:
-        """The listeners' mean SNRs over the direct link's, laid out as `Taps.snrs` is for one frame."""
+        """The listeners' mean SNRs over the direct link's, laid out as `ListenerLinks.snrs` is for one frame."""
         if not self.overhearing and not len(self.eavesdroppers):
             return None
         if network.positions is None or network.path_loss_exponent is None:

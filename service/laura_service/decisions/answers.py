@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from laura_engine import Policy
-from laura_engine.internal import SCHEMES, Crowd, PowerRule, crowd_of
+from laura_engine.internal import SCHEMES, CoalitionCounts, PowerRule, count_coalitions
 from laura_service.decisions.auditing import AuditRequest, audit_frame
 from laura_service.decisions.deciding import Decider, decide_frame, probe_frame
 from laura_service.decisions.requests import DecideRequest, FrameMessage, ProbeRequest
@@ -74,21 +74,23 @@ def _agree_again(data: bytes, decider: Decider) -> Agreement:
     return Agreement(data, settings, decider.policy(settings))
 
 
-def crowd_in(frame: Any, policy: Policy) -> Crowd:
+def coalitions_in(frame: Any, policy: Policy) -> CoalitionCounts:
     """The listeners of a frame in any unit."""
-    return crowd_of(policy, len(frame.sr or frame.mean_sr or ()), frame.rr is not None, len(frame.eavesdroppers))
+    return count_coalitions(
+        policy, len(frame.sr or frame.mean_sr or ()), frame.rr is not None, len(frame.eavesdroppers)
+    )
 
 
-def admit_frame(frame: Any, policy: Policy, desk: Desk) -> Crowd:
+def admit_frame(frame: Any, policy: Policy, desk: Desk) -> CoalitionCounts:
     """See that a frame may be decided here, and that its kernel is loaded."""
-    crowd = _admit(frame, policy, desk)
+    coalitions = _admit(frame, policy, desk)
     if vars(frame).get("equivalent") is not None:
-        _admit_soundings(crowd, policy, desk)
-        return crowd
-    desk.need("decide_frames" if crowd.plain else "defend_frames")
+        _admit_soundings(coalitions, policy, desk)
+        return coalitions
+    desk.need("decide_frames" if coalitions.plain else "defend_frames")
     if None in frame.rd:  # A refusal would probe, to name the relays to measure.
         desk.need("plan_soundings")
-    return crowd
+    return coalitions
 
 
 def _decide(message: FrameMessage, settings: DecideSettings, policy: Policy, desk: Desk) -> Answer:
@@ -97,16 +99,16 @@ def _decide(message: FrameMessage, settings: DecideSettings, policy: Policy, des
     return orjson.dumps(reply), {(policy.scheme, reply["tm"], reply["outage_reason"]): 1}
 
 
-def _admit(frame: Any, policy: Policy, desk: Desk) -> Crowd:
-    crowd = crowd_in(frame, policy)
-    if desk.hurried and crowd.number * crowd.size > EASY_MEMBERS:
+def _admit(frame: Any, policy: Policy, desk: Desk) -> CoalitionCounts:
+    coalitions = coalitions_in(frame, policy)
+    if desk.hurried and coalitions.number * coalitions.size > EASY_MEMBERS:
         raise Costly
-    return crowd
+    return coalitions
 
 
-def _admit_soundings(crowd: Crowd, policy: Policy, desk: Desk) -> None:
+def _admit_soundings(coalitions: CoalitionCounts, policy: Policy, desk: Desk) -> None:
     """Beyond the paper's problem, the powers to sound at are found by bisection in Python."""
     sounded = SCHEMES[policy.scheme].power_rule != PowerRule.ADAPTIVE
-    if desk.hurried and sounded and (not crowd.plain or len(crowd.rows) > _EASY_SOUNDED_RELAYS):
+    if desk.hurried and sounded and (not coalitions.plain or len(coalitions.rows) > _EASY_SOUNDED_RELAYS):
         raise Costly
     desk.need("plan_soundings")

@@ -12,7 +12,7 @@ import orjson
 from laura_engine import Decision, InputError, Policy
 from laura_engine.internal import DecisionColumns, name_columns, solve_rows
 from laura_service.decisions.answers import Outcomes, admit_frame
-from laura_service.decisions.deciding import decide_snrs, locating, taps_of
+from laura_service.decisions.deciding import decide_snrs, listener_links_of, locating
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of
 from laura_service.decisions.replies import decision_replies, decision_reply
 from laura_service.decisions.requests import BatchRequest
@@ -91,11 +91,11 @@ class _Batch:
             request.check_relay_ids(len(frames[0].sr))
             admit_frame(next((frame for frame in frames if None in frame.rd), frames[0]), policy, self._desk)
             means = None if frames[0].mean_sr is None else [linear(frame.mean_sr, unit) for frame in frames]
-            if taps := taps_of(frames[0], unit, policy):
-                every = [each.snrs for frame in frames if (each := taps_of(frame, unit, policy))]
-                taps = taps._replace(snrs=np.concatenate(every))
+            if listener_links := listener_links_of(frames[0], unit, policy):
+                every = [each.snrs for frame in frames if (each := listener_links_of(frame, unit, policy))]
+                listener_links = listener_links._replace(snrs=np.concatenate(every))
             links = np.array([links_of(frame, unit) for frame in frames])
-            return name_columns(policy, *solve_rows(links, policy, means, taps))
+            return name_columns(policy, *solve_rows(links, policy, means, listener_links))
         except InputError:
             return None
 
@@ -110,10 +110,10 @@ class _Batch:
 
     def _decide(self, index: int) -> tuple[Decision, float]:
         frame = as_snrs(self._frames[index], self._unit, self._request.noise_floor_dbm)
-        crowd = admit_frame(frame, self._policy, self._desk)
+        coalitions = admit_frame(frame, self._policy, self._desk)
         decision, steps = decide_snrs(frame, self._unit, self._request, self._policy, 0.0)
-        if frame.equivalent is not None and not crowd.plain:
-            steps += _SOUNDING_STEPS + _STEPS_A_MEMBER * crowd.number * crowd.size * len(self._policy.modes)
+        if frame.equivalent is not None and not coalitions.plain:
+            steps += _SOUNDING_STEPS + _STEPS_A_MEMBER * coalitions.number * coalitions.size * len(self._policy.modes)
         return decision, steps
 
 

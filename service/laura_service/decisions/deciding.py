@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
-from laura_engine.internal import Taps, Targets, decide_counting, read_taps
+from laura_engine.internal import ListenerLinks, Targets, decide_counting, read_listener_links
 from laura_service.decisions.frames import FrameDb
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, listeners_of, optional
 from laura_service.decisions.replies import decision_reply
@@ -95,11 +95,11 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
     }
 
 
-def taps_of(frame: Any, unit: str, policy: Policy) -> Taps | None:
+def listener_links_of(frame: Any, unit: str, policy: Policy) -> ListenerLinks | None:
     """A frame's listeners, if it has any."""
     if frame.rr is None and not frame.eavesdroppers:
         return None
-    return read_taps((len(frame.sr),), **listeners_of(frame, unit), leak_probability=policy.leak_probability)
+    return read_listener_links((len(frame.sr),), **listeners_of(frame, unit), leak_probability=policy.leak_probability)
 
 
 def decide_snrs(
@@ -110,7 +110,7 @@ def decide_snrs(
     mean_sr, rows = optional(frame.mean_sr, unit), frame.equivalent
     if rows is None:
         links = np.array(links_of(frame, unit))
-        return decide_counting(links, policy, mean_sr, offset_db, taps_of(frame, unit, policy), max_steps)
+        return decide_counting(links, policy, mean_sr, offset_db, listener_links_of(frame, unit, policy), max_steps)
     if frame.sd is not None or any(snr is not None for snr in frame.rd):
         raise InputError("Give either equivalent, or sd and rd.", "equivalent")
     if len(set(map(len, rows))) > 1:

@@ -107,12 +107,12 @@ def _depth(sweep: Sweep, policy: Policy) -> float:
     """The work of one frame, beside that of only finding its mode."""
     if not sweep.needs_powers:
         return 1.0
-    guarded, judged = sweep.watches[policy]
+    guarded, judged = sweep._problems[policy]
     adaptive = SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE
     only_jamming = policy.jamming and not (policy.power_step_db or policy.min_power)
     depth = 10.0 if guarded.plain else 200.0 if adaptive and not only_jamming else 30.0
-    crowd = 1.0 if judged.plain else max(len(judged.listeners) / max(sweep.num_relays, 5), 1.0)
-    return float(depth * crowd**0.5 * (10 if policy.objective == "min_power" else 1))
+    coalitions = 1.0 if judged.plain else max(len(judged.listeners) / max(sweep.num_relays, 5), 1.0)
+    return float(depth * coalitions**0.5 * (10 if policy.objective == "min_power" else 1))
 
 
 def _ber_target(policy: Policy) -> float | None:

@@ -14,12 +14,12 @@ from laura_engine.internal import (
     Floats,
     Kernel,
     Listener,
+    ListenerLinks,
     Selection,
-    Taps,
     efficiencies,
-    read_taps,
+    problem_for,
+    read_listener_links,
     solve,
-    watch_for,
 )
 from laura_service.decisions.replies import unchecked
 from laura_service.decisions.settings import DecideSettings
@@ -70,10 +70,10 @@ class Replay:
         # Settings that do not fit are refused before any output.
         settings.check_relay_ids(self.num_relays)
         sample = np.ones((1, len(kinds)))
-        self._watch = watch_for(policy, self.num_relays, self._taps(sample))
-        need("decide_frames" if self._watch.plain else "defend_frames")
+        self._problem = problem_for(policy, self.num_relays, self._listener_links(sample))
+        need("decide_frames" if self._problem.plain else "defend_frames")
         self._solve(sample)
-        self._listeners = np.array([*map(_listener_name, self._watch.listeners), None], object)
+        self._listeners = np.array([*map(_listener_name, self._problem.listeners), None], object)
 
     def __iter__(self) -> Iterator[Columns]:
         yield from map(self._decide, self._trace)
@@ -94,7 +94,7 @@ class Replay:
         self._incomplete += Counter({kind: int(np.count_nonzero(rows)) for kind, rows in lacking.items()})
 
         results, powers = self._solve(snrs)
-        decisions = Decisions(self._policy, results, powers, self._watch)
+        decisions = Decisions(self._policy, results, powers, self._problem)
         reasons, withheld = _outage_reasons(decisions, results), np.zeros(len(snrs), bool)
         for kind in ("mean_sr", "sr") if self._spec.unknown_sr == "skip" else ("mean_sr",):
             if kind in lacking:
@@ -139,13 +139,15 @@ class Replay:
             self._check(self._frames, self.steps)
             rows = slice(start, start + _FRAMES_A_CHECK)
             solved.append(
-                solve(links[rows], self._policy, None if means is None else means[rows], self._taps(snrs[rows]))
+                solve(
+                    links[rows], self._policy, None if means is None else means[rows], self._listener_links(snrs[rows])
+                )
             )
             self.steps += solved[-1][0]["spent"].sum()
         results, powers = zip(*solved, strict=True)
         return np.concatenate(results), np.concatenate(powers)
 
-    def _taps(self, snrs: Floats) -> Taps | None:
+    def _listener_links(self, snrs: Floats) -> ListenerLinks | None:
         """A frame that lacks one of these links is not sent, so what fills the gap does not matter."""
         given = {kind: np.nan_to_num(snrs[:, self._places[kind]]) for kind in _LISTENERS & self._places.keys()}
         n, rr, outsiders = self.num_relays, None, []
@@ -155,7 +157,7 @@ class Replay:
         for first, second in (("se", "re"), ("mean_se", "mean_re")):
             for place, direct in enumerate(given[first].T if first in given else ()):
                 outsiders.append({first: direct, second: given.get(second, snrs)[:, place * n : (place + 1) * n]})
-        return read_taps((len(snrs), n), rr, outsiders, self._policy.leak_probability)
+        return read_listener_links((len(snrs), n), rr, outsiders, self._policy.leak_probability)
 
     def _in_dbm(self, powers: dict[str, Floats]) -> dict[str, Floats]:
         """As `/decide` gives them. Silence becomes -inf, which is written as no value."""
@@ -178,8 +180,8 @@ class Replay:
         return {
             "scheme": self._policy.scheme,
             "enforce_security": self._policy.enforce_security,
-            "secure_against": self._watch.threats,
-            "not_checked": unchecked(self._watch.threats),
+            "secure_against": self._problem.threats,
+            "not_checked": unchecked(self._problem.threats),
             "frames": self._frames,
             "transmitted": self._frames - counts[0],
             "not_transmitted": dict(self._reasons.most_common()),

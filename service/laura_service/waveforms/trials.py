@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from laura_engine import InputError, Margins, Mode, Policy, from_db
-from laura_engine.internal import Listener, Targets, assess, given, named_table, read_taps
+from laura_engine.internal import Listener, Targets, assess, given, named_table, read_listener_links
 from laura_service.decisions.auditing import AuditRequest, OwnPowers, audit_frame
 from laura_service.decisions.deciding import Decider, decide_frame, locating
 from laura_service.decisions.links import as_snrs, links_of, listeners_of
@@ -150,8 +150,8 @@ def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:
     sd, sr, rd = measured[0], measured[1 : 1 + n], measured[1 + n :]
     known = listeners_of(frame, unit)
     rr = np.nan_to_num(np.reshape(known["rr"], (n, n))) if known["rr"] else np.zeros((n, n))
-    taps = read_taps((n,), None, known["eavesdroppers"], policy.leak_probability)
-    outsiders = taps.snrs[0, n:] if taps else np.zeros((0, 1 + n))
+    listener_links = read_listener_links((n,), None, known["eavesdroppers"], policy.leak_probability)
+    outsiders = listener_links.snrs[0, n:] if listener_links else np.zeros((0, 1 + n))
 
     others = margins.sr if margins.listeners is None else margins.listeners
     on_sd, on_sr, on_rd, on_others = from_db([margins.sd, margins.sr, margins.rd, others])

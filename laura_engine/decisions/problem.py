@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from laura_engine.decisions.listeners import Taps
+from laura_engine.decisions.listeners import ListenerLinks
 from laura_engine.decisions.plan import make_plan
 from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError
@@ -25,16 +25,16 @@ class Listener(NamedTuple):
     eavesdroppers: tuple[int, ...]
 
 
-class Watch(NamedTuple):
-    """The plan, and its listeners.
+class SolverProblem(NamedTuple):
+    """A policy and its listeners, laid out for the solver.
 
     Attributes:
         plans: one `PLAN` record.
         threats: those that decisions are secure against.
         listeners: the largest coalitions, since one more member never hears less.
-        coalitions: the same as rows of `Taps.snrs`. Shape (listeners, members).
+        coalitions: the same as rows of `ListenerLinks.snrs`. Shape (listeners, members).
         plain: whether this is the paper's problem.
-        own: the policy, if it has a function of the user's.
+        own_policy: the policy, if it has a function of the user's.
     """
 
     plans: Records
@@ -42,58 +42,66 @@ class Watch(NamedTuple):
     listeners: tuple[Listener, ...]
     coalitions: NDArray[np.int64]
     plain: bool
-    own: Policy | None
+    own_policy: Policy | None
 
 
-def watch_for(policy: Policy, num_relays: int, taps: Taps | None, max_steps: int | None = None) -> Watch:
-    """The watch for frames with these listeners. `max_steps` may lower the policy's search budget."""
-    overhearing, num_eavesdroppers = (False, 0) if taps is None else (taps.overhearing, taps.num_eavesdroppers)
+def problem_for(
+    policy: Policy, num_relays: int, listener_links: ListenerLinks | None, max_steps: int | None = None
+) -> SolverProblem:
+    """The problem for frames with these listeners. `max_steps` may lower the policy's search budget."""
+    overhearing, num_eavesdroppers = (
+        (False, 0) if listener_links is None else (listener_links.overhearing, listener_links.num_eavesdroppers)
+    )
     if max_steps is None:
-        return make_watch(policy, num_relays, overhearing, num_eavesdroppers)
-    return _hurried_watch(policy, num_relays, overhearing, num_eavesdroppers, max_steps)
+        return make_problem(policy, num_relays, overhearing, num_eavesdroppers)
+    return _with_budget(policy, num_relays, overhearing, num_eavesdroppers, max_steps)
 
 
 @lru_cache(maxsize=128)
-def _hurried_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int, max_steps: int) -> Watch:
-    watch = make_watch(policy, num_relays, overhearing, num_eavesdroppers)
-    plans = watch.plans.copy()
+def _with_budget(
+    policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int, max_steps: int
+) -> SolverProblem:
+    problem = make_problem(policy, num_relays, overhearing, num_eavesdroppers)
+    plans = problem.plans.copy()
     plans["max_steps"] = min(max_steps, policy.max_search_steps)
-    return watch._replace(plans=plans)
+    return problem._replace(plans=plans)
 
 
-class Crowd(NamedTuple):
-    """A watch's listeners, counted without listing them.
+class CoalitionCounts(NamedTuple):
+    """The coalitions of listeners, counted without listing them.
 
     Attributes:
-        rows: those of `Taps.snrs` that are not trusted.
+        rows: those of `ListenerLinks.snrs` that are not trusted.
         size, number: of the largest coalitions.
-        beyond: whether any has more than one observation.
+        several_observations: whether any has more than one observation.
         plain: whether this is the paper's problem.
     """
 
     rows: list[int]
     size: int
     number: int
-    beyond: bool
+    several_observations: bool
     plain: bool
 
 
 @lru_cache(maxsize=128)
-def crowd_of(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> Crowd:
-    """What a watch would hold. This costs little and refuses nothing."""
+def count_coalitions(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> CoalitionCounts:
+    """What `make_problem` would list. This costs little and refuses nothing."""
     trusted = set(policy.trusted_relays)
     rows = [row for row in range(num_relays + num_eavesdroppers) if row not in trusted]
     size = max(min(policy.colluding, len(rows)), 1)
-    beyond = (overhearing and num_relays > 1) or num_eavesdroppers > 0 or size > 1
-    plain = not (beyond or policy.jamming or policy.min_power or policy.power_step_db)
-    return Crowd(rows, size, math.comb(len(rows), size), beyond, plain)
+    several_observations = (overhearing and num_relays > 1) or num_eavesdroppers > 0 or size > 1
+    plain = not (several_observations or policy.jamming or policy.min_power or policy.power_step_db)
+    return CoalitionCounts(rows, size, math.comb(len(rows), size), several_observations, plain)
 
 
 @lru_cache(maxsize=128)
-def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> Watch:
+def make_problem(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> SolverProblem:
     """Refuses too many coalitions, and jamming against listeners that can cancel it."""
     plans = make_plan(policy, num_relays)
-    rows, size, count, beyond, plain = crowd_of(policy, num_relays, overhearing, num_eavesdroppers)
+    rows, size, count, several_observations, plain = count_coalitions(
+        policy, num_relays, overhearing, num_eavesdroppers
+    )
     if count > MAX_COALITIONS:
         raise InputError(
             f"{len(rows)} listeners form {count:.6g} coalitions of {size}, and the limit is {MAX_COALITIONS}. "
@@ -106,7 +114,7 @@ def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdrop
         "eavesdroppers": num_eavesdroppers > 0,
         "collusion": policy.colluding > 1,
     }
-    if policy.jamming and beyond:
+    if policy.jamming and several_observations:
         raise InputError(
             "A listener with two observations can cancel one jammer, so jamming gives nothing against "
             f"{' or '.join(name for name in list(present)[1:] if present[name])}. Remove jamming, or those threats.",
@@ -118,7 +126,7 @@ def make_watch(policy: Policy, num_relays: int, overhearing: bool, num_eavesdrop
         for members in coalitions
     )
     threats = tuple(name for name in present if present[name] and policy.enforce_security)
-    return Watch(
+    return SolverProblem(
         plans,
         threats,
         listeners,
