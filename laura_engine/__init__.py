@@ -11,7 +11,6 @@
 The names in `__all__` are the public API. SNRs and powers are linear unless a name or `unit` says dB.
 """
 
-from laura_engine.analysis.run import analyze
 from laura_engine.decisions.auditing import Audit, audit
 from laura_engine.decisions.deciding import decide, decide_many
 from laura_engine.decisions.feedback import Probe, decide_from_soundings, probe
@@ -22,7 +21,6 @@ from laura_engine.decisions.policy import Margins, Policy
 from laura_engine.decisions.results import Decision
 from laura_engine.errors import InputError, LauraError
 from laura_engine.evaluation.channels import CsiError, Fading
-from laura_engine.evaluation.monte_carlo import simulate
 from laura_engine.evaluation.networks import Network
 from laura_engine.evaluation.points import Point
 from laura_engine.evaluation.sweep import Sweep
@@ -31,6 +29,7 @@ from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
 from laura_engine.modes.fixed import FixedThresholds
 from laura_engine.modes.table import BUILT_IN_MODES, Mode
+from laura_engine.studies import analyze, simulate
 from laura_engine.units import from_db, to_db
 from laura_engine.version import __version__
 from laura_engine.warming import warm_up

@@ -1,99 +1,39 @@
-"""What the service may use beyond the public names and `limits`. It ships with the engine, so this may change.
+"""What the service needs of the engine beyond its public names. The two ship together, so this may change.
 
-So may it use `reports.plots`, which stands apart because it loads Matplotlib. Anything else in the engine is its
-own affair, which a test enforces.
+The service may also import the modules that the engine's folders share (`errors`, `limits`, `schemes`, `terms`, `units`
+and `warming`), and `reports`. Anything else is the engine's own affair, which a test enforces.
 """
 
-from laura_engine.analysis.run import AnalyticalRun
-from laura_engine.decisions.columns import DecisionColumns, name_columns
-from laura_engine.decisions.deciding import decide_counting, decide_links, decide_rows, solve, solve_rows
-from laura_engine.decisions.listeners import ListenerLinks, read_listener_links
-from laura_engine.decisions.policy import Objective
-from laura_engine.decisions.problem import CoalitionCounts, Listener, Threat, count_coalitions, problem_for
-from laura_engine.decisions.results import Reason
-from laura_engine.evaluation.channels import FadingModel
-from laura_engine.evaluation.monte_carlo import MonteCarloRun
-from laura_engine.evaluation.networks import PAPER_LINE, Layout
-from laura_engine.evaluation.points import MEASURES, efficiencies
+from laura_engine.decisions.listeners import read_listener_links
+from laura_engine.decisions.policy import assess_policy
+from laura_engine.decisions.problem import count_coalitions
+from laura_engine.decisions.solving import Frames, Solution, solve
 from laura_engine.evaluation.run import Run, num_cores
-from laura_engine.evaluation.sweep import RelaySnr, check_size, draw_seed
-from laura_engine.modes.standard import TABLE_NAMES, named_table, table_name
+from laura_engine.evaluation.sweep import check_size
+from laura_engine.modes.standard import named_table, table_name
 from laura_engine.modes.table import check_table
-from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
-from laura_engine.modes.thresholds import Basis, assess
-from laura_engine.reports.rows import LABELS, Rows, flatten, measure_label, point_row
-from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection, find_scheme
-from laura_engine.units import Floats, finite_db
-from laura_engine.warming import (
-    KERNELS,
-    Kernel,
-    announce_compiling,
-    compiling_notice,
-    is_loaded,
-    kernels_of,
-    load_cached,
-    load_kernel,
-)
+from laura_engine.modes.targets import Targets
+from laura_engine.modes.thresholds import assess
+from laura_engine.studies import estimate_work, start_run
 
-__all__ = [
-    "BER_TARGET_DESTINATION",
-    "BER_TARGET_RELAY",
-    "KERNELS",
-    "LABELS",
-    "MEASURES",
-    "PAPER_LINE",
-    "PAPER_SCHEMES",
-    "SCHEMES",
-    "TABLE_NAMES",
-    "AnalyticalRun",
-    "Basis",
-    "CoalitionCounts",
-    "DecisionColumns",
-    "FadingModel",
-    "Floats",
-    "Kernel",
-    "Layout",
-    "Listener",
-    "ListenerDecoder",
-    "ListenerLinks",
-    "MonteCarloRun",
-    "Objective",
-    "PowerRule",
-    "Reason",
-    "RelaySnr",
-    "Rows",
-    "Run",
-    "Scheme",
-    "Selection",
-    "Targets",
-    "Threat",
-    "announce_compiling",
-    "assess",
-    "check_size",
-    "check_table",
-    "compiling_notice",
-    "count_coalitions",
-    "decide_counting",
-    "decide_links",
-    "decide_rows",
-    "draw_seed",
-    "efficiencies",
-    "find_scheme",
-    "finite_db",
-    "flatten",
-    "given",
-    "is_loaded",
-    "kernels_of",
-    "load_cached",
-    "load_kernel",
-    "measure_label",
-    "name_columns",
-    "named_table",
-    "num_cores",
-    "point_row",
-    "problem_for",
+__all__ = [  # noqa: RUF022
+    # Deciding frames
+    "Frames",
     "read_listener_links",
+    "count_coalitions",
     "solve",
-    "solve_rows",
+    "Solution",
+    # Driving a sweep
+    "check_size",
+    "estimate_work",
+    "start_run",
+    "Run",
+    "num_cores",
+    # Mode tables and their thresholds
     "table_name",
+    "named_table",
+    "check_table",
+    "Targets",
+    "assess",
+    "assess_policy",
 ]

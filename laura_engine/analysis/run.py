@@ -13,7 +13,6 @@ from laura_engine.errors import InputError
 from laura_engine.evaluation.points import Point, efficiencies
 from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.sweep import Sweep
-from laura_engine.reports.points import Points
 from laura_engine.schemes import SCHEMES, PowerRule
 
 MAX_RELAYS = 32
@@ -22,18 +21,6 @@ COVERAGE = (
     f"three CPR schemes when every relay cooperates; for 1 to {MAX_RELAYS} relays, Rayleigh fading and perfect "
     "CSI. Use monte_carlo for anything else."
 )
-
-
-def analyze(sweep: Sweep, *, workers: int | None = None) -> Points:
-    """Compute a sweep by quadrature, where the paper's analysis applies. Frames and seed play no part.
-
-    For LAURA1-CP the result is exact. For the others the efficiency is a close lower bound.
-
-    >>> [point] = analyze(Sweep(policies=[Policy(scheme="LAURA3-CPR")], mean_sd_db=[10]))
-    >>> round(point.spectral_efficiency, 2)
-    1.86
-    """
-    return Points(AnalyticalRun(sweep).complete(workers))
 
 
 class AnalyticalRun(Run):

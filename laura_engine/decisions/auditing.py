@@ -9,11 +9,11 @@ from laura_engine.decisions import hearing
 from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.policy import Policy, check_link_margins
-from laura_engine.decisions.problem import Listener, Threat, problem_for
+from laura_engine.decisions.problem import problem_for
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import RELAY_POWER
-from laura_engine.modes.thresholds import Basis
 from laura_engine.reprs import brief
+from laura_engine.terms import Basis, Listener, Threat
 from laura_engine.units import finite_db, from_db
 
 

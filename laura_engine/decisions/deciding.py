@@ -3,19 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from laura_engine.decisions.feedback import probe
-from laura_engine.decisions.inputs import Unit, as_floats, bad_snr, in_linear, mean_sr_rows, offset_factor, one_frame
-from laura_engine.decisions.listeners import Eavesdroppers, ListenerLinks, read_listener_links
+from laura_engine.decisions.inputs import Unit, as_floats, in_linear, one_frame
+from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.many import Decisions
-from laura_engine.decisions.own_rules import follow_rule, selected
-from laura_engine.decisions.policy import Policy, check_link_margins
-from laura_engine.decisions.problem import SolverProblem, problem_for
-from laura_engine.decisions.results import Decision, build_decision
-from laura_engine.errors import InputError
-from laura_engine.limits import SNR_LINEAR
-from laura_engine.solver import kernels
-from laura_engine.solver.records import RESULT, Obstacle, Records
-from laura_engine.units import Floats
+from laura_engine.decisions.policy import Policy
+from laura_engine.decisions.results import Decision
+from laura_engine.decisions.solving import Frames, solve
+from laura_engine.errors import InputError, without_frame
 
 
 def decide(
@@ -56,7 +50,10 @@ def decide(
         )
     links = one_frame(sd, sr, rd)
     listener_links = read_listener_links((len(links) // 2,), rr, eavesdroppers, policy.leak_probability)
-    return decide_counting(links, policy, mean_sr, offset_db, listener_links)[0]
+    try:
+        return solve(Frames(links[None], mean_sr, listener_links), policy, offset_db).decisions()[0]
+    except InputError as error:
+        raise without_frame(error) from None
 
 
 def decide_many(
@@ -89,122 +86,4 @@ def decide_many(
     if second.shape != first.shape:
         raise InputError(f"Give the shape of sr, {first.shape}, not {second.shape}.", "rd")
     listener_links = read_listener_links(first.shape, rr, eavesdroppers, policy.leak_probability)
-    return decide_rows(np.column_stack((direct, first, second)), policy, mean_sr, listener_links)
-
-
-def decide_links(
-    links: Floats,
-    policy: Policy,
-    mean_sr: ArrayLike | None,
-    offset_db: float,
-    listener_links: ListenerLinks | None = None,
-) -> Decision:
-    """`decide` for one vector of sd, every sr, then every rd."""
-    return decide_counting(links, policy, mean_sr, offset_db, listener_links)[0]
-
-
-def decide_counting(
-    links: Floats,
-    policy: Policy,
-    mean_sr: ArrayLike | None,
-    offset_db: float,
-    listener_links: ListenerLinks | None,
-    max_steps: int | None = None,
-) -> tuple[Decision, float]:
-    """`decide_links`, and the steps that it took.
-
-    `max_steps` may lower the policy's budget. A frame that takes under half of it gets the same decision.
-    """
-    problem = problem_for(policy, len(links) // 2, listener_links, max_steps)
-    try:
-        results, powers = _solve(links[None], policy, mean_sr, offset_factor(offset_db), problem, listener_links)
-    except InputError as error:
-        raise InputError(error.message, *(error.field[1:] if error.field[0] == 0 else error.field)) from None
-    result = results.item(0)
-    decision, spent = build_decision(policy, problem, result, powers.tolist()[0], offset_db), result[-1]
-    if not decision.tm and results["outage"][0] == Obstacle.UNKNOWN_RD:
-        raise _unmeasured(links, policy, mean_sr)
-    if offset_db > 0 and decision.outage:
-        unshifted, more = decide_counting(links, policy, mean_sr, 0.0, listener_links, max_steps)
-        spent += more
-        if unshifted.tm:
-            decision.outage_reason = "offset"
-    return decision, spent
-
-
-def decide_rows(
-    links: Floats, policy: Policy, mean_sr: ArrayLike | None, listener_links: ListenerLinks | None = None
-) -> Decisions:
-    """`decide_many` for rows of sd, every sr, then every rd. An error's field starts with its frame."""
-    return Decisions(policy, *solve_rows(links, policy, mean_sr, listener_links))
-
-
-def solve_rows(
-    links: Floats, policy: Policy, mean_sr: ArrayLike | None, listener_links: ListenerLinks | None
-) -> tuple[Records, Floats, SolverProblem]:
-    """`decide_rows`, as the `RESULT` records, the relays' powers and the problem."""
-    problem = problem_for(policy, links.shape[1] // 2, listener_links)
-    results, powers = _solve(links, policy, mean_sr, 1.0, problem, listener_links)
-    for frame in np.flatnonzero(results["outage"] == Obstacle.UNKNOWN_RD.value)[:1].tolist():
-        means = mean_sr_rows(policy, mean_sr, *powers.shape)
-        own_means = None if mean_sr is None else means[frame % len(means)]
-        raise _unmeasured(links[frame], policy, own_means).inside(frame)
-    return results, powers, problem
-
-
-def solve(
-    links: Floats, policy: Policy, mean_sr: ArrayLike | None, listener_links: ListenerLinks | None = None
-) -> tuple[Records, Floats]:
-    """Run the solver on rows of links. Returns the `RESULT` records and the relays' powers."""
-    return _solve(links, policy, mean_sr, 1.0, problem_for(policy, links.shape[1] // 2, listener_links), listener_links)
-
-
-def run_solver(
-    problem: SolverProblem, links: Floats, mean_sr: Floats, offset: float, why: bool, listener_links: Floats | None
-) -> tuple[Records, Floats, int]:
-    """The records and powers, and the flat position of the first link that is out of range, or -1."""
-    n = links.shape[1] // 2
-    results, powers = np.zeros(len(links), RESULT), np.zeros((len(links), n))
-    if problem.own_policy:
-        bad = ~((links >= SNR_LINEAR[0]) & (links <= SNR_LINEAR[1]) | np.isnan(links) & (np.arange(1 + 2 * n) > n))
-        if bad.any():
-            return results, powers, int(bad.argmax())
-        if problem.own_policy.rule:
-            return *follow_rule(problem.own_policy, problem, links, offset, listener_links), -1
-        mean_sr = selected(problem.own_policy, links)
-    arguments = problem.plans, np.ascontiguousarray(links), mean_sr, offset, why, results, powers
-    if problem.plain:
-        return results, powers, kernels().decide_frames(*arguments)
-    listener_links = np.zeros((1, n, 1 + n)) if listener_links is None else listener_links
-    return results, powers, kernels().defend_frames(*arguments, listener_links, problem.coalitions)
-
-
-def _solve(
-    links: Floats,
-    policy: Policy,
-    mean_sr: ArrayLike | None,
-    offset: float,
-    problem: SolverProblem,
-    listener_links: ListenerLinks | None,
-) -> tuple[Records, Floats]:
-    num_frames, num_relays = len(links), links.shape[1] // 2
-    check_link_margins(policy._margins)
-    means = mean_sr_rows(policy, mean_sr, num_frames, num_relays)
-    results, powers, fault = run_solver(problem, links, means, offset, True, listener_links and listener_links.snrs)
-    if fault >= 0:
-        frame, column = divmod(fault, links.shape[1])
-        hop, relay = divmod(column - 1, num_relays or 1)
-        raise bad_snr(links[frame, column], frame, *((("sr", "rd")[hop], relay) if column else ("sd",)))
-    return results, powers
-
-
-def _unmeasured(links: Floats, policy: Policy, mean_sr: ArrayLike | None) -> InputError:
-    if policy.selection:
-        return InputError("It chose a relay whose rd is not measured. Leave out those whose rd is NaN.", "selection")
-    sr, rd = np.split(links[1:], 2)
-    missing = [relay for relay in probe(sr, policy, mean_sr=mean_sr).measure_relays if np.isnan(rd[relay])]
-    return InputError(
-        f"{policy.scheme} selects relays whose rd is not measured. Measure relays {missing}, "
-        "or use a LAURA1 scheme, which leaves them out.",
-        "rd",
-    )
+    return solve(Frames(np.column_stack((direct, first, second)), mean_sr, listener_links), policy).arrays()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from laura_engine.decisions.policy import Margins, Policy
-from laura_engine.decisions.problem import Listener
+from laura_engine.terms import Listener
 from laura_engine.units import Floats, from_db
 
 
@@ -22,7 +22,7 @@ class Sending(NamedTuple):
 
 
 class Channel(NamedTuple):
-    """Linear SNRs: `sd` (frames,), `sr` and `rd` (frames, relays), and `listener_links` as in `ListenerLinks.snrs`, or None."""
+    """Linear SNRs: `sd` (frames,), `sr` and `rd` (frames, relays), and `ListenerLinks.snrs` or None."""
 
     sd: Floats
     sr: Floats

@@ -85,12 +85,12 @@ class Decisions:
     @property
     def ber_destination(self) -> Floats:
         """Shape (frames,)."""
-        return self._bers("snr", "highest_ber")
+        return self._of_each("ber_destination")
 
     @property
     def ber_relay(self) -> Floats:
         """At the closest listener. Shape (frames,)."""
-        return self._bers("heard", "lowest_ber")
+        return self._of_each("ber_relay")
 
     @property
     def optimal(self) -> NDArray[np.bool_]:
@@ -133,7 +133,5 @@ class Decisions:
     def _threshold(self, side: Sequence[float]) -> Floats:
         return np.array([np.nan, *side])[self.tm]
 
-    def _bers(self, field: str, method: str) -> Floats:
-        readers = [lambda _: None, *(getattr(mode.performance, method) for mode in self._policy._table)]
-        pairs = zip(self.tm.tolist(), self._results[field].tolist(), strict=True)
-        return np.array([readers[tm](snr) if snr else None for tm, snr in pairs], np.float64)
+    def _of_each(self, field: str) -> Floats:
+        return np.array([getattr(decision, field) for decision in self], np.float64)

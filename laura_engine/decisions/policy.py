@@ -3,19 +3,19 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 from laura_engine import limits
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.modes.standard import named_table, table_name
 from laura_engine.modes.table import BUILT_IN_MODES, Ladder, Mode, make_ladder
-from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, given
+from laura_engine.modes.targets import Targets, given
 from laura_engine.modes.thresholds import Assessment, Thresholds, assess
 from laura_engine.reprs import Brief, brief, unusual
 from laura_engine.schemes import PowerRule, find_scheme
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Objective
 from laura_engine.units import Floats
 
-Objective = Literal["max_snr", "min_power"]
 _OPTIONAL = {
     **dict.fromkeys(("total_power", "max_source_power", "max_destination_power", "min_power"), limits.POWER),
     "power_step_db": limits.POWER_STEP_DB,
@@ -69,7 +69,7 @@ class Policy:
         max_relay_power: one limit for every relay, or one a relay.
         trusted_relays: relays that may decode, and so do not bound the source's power.
         colluding: any this many untrusted relays and eavesdroppers may pool what they hear.
-        leak_probability: the chance allowed for an eavesdropper that is known by its means to hear more than is guarded against.
+        leak_probability: the chance allowed for an eavesdropper that is known by its means to hear too much.
         jamming: lets the destination jam the relays while the source sends.
         max_destination_power: the limit of its amplifier.
         min_power: a radio that sends at all sends at this or more.
@@ -208,3 +208,8 @@ class Policy:
         }
         for name, value in derived.items():
             object.__setattr__(self, name, value)
+
+
+def assess_policy(policy: Policy) -> list[tuple[Mode, Assessment]]:
+    """Each of the policy's modes, with its thresholds and what they rest on."""
+    return list(zip(policy._table, policy._assessments, strict=True))

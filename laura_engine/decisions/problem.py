@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 from itertools import combinations
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +14,7 @@ from laura_engine.decisions.policy import Policy
 from laura_engine.errors import InputError
 from laura_engine.limits import MAX_COALITIONS
 from laura_engine.solver.records import Records
-
-Threat = Literal["first_slot", "overhearing", "eavesdroppers", "collusion"]
-
-
-class Listener(NamedTuple):
-    """An untrusted relay, an eavesdropper, or a coalition of them, by their positions from 0."""
-
-    relays: tuple[int, ...]
-    eavesdroppers: tuple[int, ...]
+from laura_engine.terms import Listener, Threat
 
 
 class SolverProblem(NamedTuple):

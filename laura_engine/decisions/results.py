@@ -3,18 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from laura_engine.decisions.policy import Policy
-from laura_engine.decisions.problem import Listener, SolverProblem, Threat
+from laura_engine.decisions.problem import SolverProblem
 from laura_engine.modes.table import Mode
-from laura_engine.modes.thresholds import Basis
 from laura_engine.reprs import brief
 from laura_engine.solver.records import Obstacle
+from laura_engine.terms import Basis, Listener, Reason, Threat
 from laura_engine.units import finite_db
 
-Reason = Literal["security", "weak_channel", "search_limit", "not_sounded", "offset"]
-REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle]
+REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle] + ["offset"]
+OFFSET = REASONS.index("offset")  # The kernels know no outer loop, so this reason is no `Obstacle`.
 
 
 class NextMode(NamedTuple):

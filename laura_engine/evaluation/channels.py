@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
 from laura_engine.errors import InputError, require_choice, require_number
 from laura_engine.limits import ERROR_DB, K_FACTOR_DB, NAKAGAMI_M
+from laura_engine.terms import FadingModel
 from laura_engine.units import Floats, from_db
-
-FadingModel = Literal["rayleigh", "rician", "nakagami"]
 
 
 @dataclass(frozen=True, kw_only=True)

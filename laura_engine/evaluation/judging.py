@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from laura_engine.decisions.deciding import run_solver
 from laura_engine.decisions.hearing import Channel, Sending, destination_snr, listener_snrs, secrecy_rate
 from laura_engine.decisions.listeners import fading_upper_bounds
-from laura_engine.decisions.problem import Listener, SolverProblem
+from laura_engine.decisions.problem import SolverProblem
+from laura_engine.decisions.solving import run_kernel
 from laura_engine.evaluation.chunks import Draws
 from laura_engine.evaluation.tally import Tally
 from laura_engine.evaluation.threats import Threats
 from laura_engine.limits import SNR_LINEAR
 from laura_engine.solver.records import Records
+from laura_engine.terms import Listener
 from laura_engine.units import Floats
 
 
@@ -77,7 +78,7 @@ class JudgingChunk:
         # Copies, since arrays that came over a network may be read-only, which would mean another compile.
         problem = policy.problem
         problem = problem._replace(plans=problem.plans.copy(), coalitions=problem.coalitions.copy())
-        return run_solver(problem, links, self.means[None, 1:].copy(), 1.0, False, listener_links)[:2]
+        return run_kernel(problem, links, self.means[None, 1:].copy(), listener_links, 1.0, explain=False)
 
     def _judge(self, channel: Channel, results: Records, powers: Floats) -> dict[str, Floats | float]:
         sending, tm = Sending(results["source"].copy(), powers, results["jamming"].copy()), results["tm"].copy()

@@ -1,7 +1,6 @@
 """Monte Carlo sweeps, in seeded chunks with flat memory."""
 
 import math
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -15,35 +14,12 @@ from laura_engine.evaluation.run import Run
 from laura_engine.evaluation.statistics import mean_interval
 from laura_engine.evaluation.sweep import Sweep
 from laura_engine.evaluation.tally import Tally, empty_tally, summarise
-from laura_engine.reports.points import Points
 from laura_engine.solver.records import PLAN
 from laura_engine.units import from_db
 
 # A chunk's fades should fit the processor's cache, and a task should last some tens of milliseconds.
 _FADES_A_CHUNK = 200_000
 _POINTS_A_TASK = 16
-
-
-def simulate(sweep: Sweep, *, workers: int | None = None, progress: bool | Callable[[float], object] = False) -> Points:
-    """Simulate every point of a sweep, by default on every core. The result depends on the seed alone.
-
-    It is a list of points, which also has `to_dataframe` and `plot`. `progress` shows a bar on standard error, or is
-    a function that gets the share done, at each whole percent.
-
-    >>> from laura_engine import Policy
-    >>> [point] = simulate(Sweep(policies=[Policy(num_cooperating=3)], mean_sd_db=[10], seed=1))
-    >>> round(point.spectral_efficiency, 1)
-    1.8
-    """
-    run = MonteCarloRun(sweep)
-    run.on_progress = _print_progress if progress is True else progress or None
-    return Points(run.complete(workers))
-
-
-def _print_progress(share: float) -> None:
-    """One line that rewrites itself, which a terminal and a notebook both show."""
-    bar = "#" * int(30 * share)
-    print(f"\rSimulating [{bar:<30}] {share:4.0%}", end="\n" if share == 1 else "", file=sys.stderr, flush=True)
 
 
 def _sweep_policy(sweep: Sweep, policy: Policy) -> SweepPolicy:

@@ -2,35 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, get_args
+from typing import get_args
 
 import numpy as np
 
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.limits import COORDINATE, GAIN_DB, MAX_RELAYS, PATH_LOSS_EXPONENT, SPACING
 from laura_engine.reprs import Brief
-
-Layout = Literal["alternating", "one_sided"]
-
-
-class Line(NamedTuple):
-    """Relays on a line across the direct link, the first one on it."""
-
-    num_relays: int
-    relay_distance: float
-    layout: Layout
-    relay_spacing: float
-    path_loss_exponent: float
-
-    @property
-    def positions(self) -> list[tuple[float, float]]:
-        """Each relay's (x, y)."""
-        one_sided = self.layout == "one_sided"
-        steps = [i if one_sided else (i + 1) // 2 * (1 if i % 2 else -1) for i in range(self.num_relays)]
-        return [(self.relay_distance, step * self.relay_spacing) for step in steps]
-
-
-PAPER_LINE = Line(num_relays=5, relay_distance=0.9, layout="alternating", relay_spacing=0.1, path_loss_exponent=4.0)
+from laura_engine.terms import PAPER_LINE, Layout, Line
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

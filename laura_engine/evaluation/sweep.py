@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from numbers import Real
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.decisions.problem import SolverProblem, make_problem
@@ -17,9 +17,9 @@ from laura_engine.evaluation.threats import Threats
 from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MEAN_SD_DB, SEED
 from laura_engine.reprs import Brief
 from laura_engine.schemes import SCHEMES, PowerRule
+from laura_engine.terms import RelaySnr
 from laura_engine.units import Floats, from_db
 
-RelaySnr = Literal["exact", "min_bound"]
 # Leaves 20 dB for a fade's peak below the highest SNR that the solver takes.
 MAX_MEAN_SNR_DB = 130.0
 

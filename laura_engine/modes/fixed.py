@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from laura_engine.errors import InputError, require_number
 from laura_engine.limits import SNR_DB
-from laura_engine.modes.targets import BER_TARGET_DESTINATION, BER_TARGET_RELAY, Targets, given
+from laura_engine.modes.targets import Targets, given
 from laura_engine.reprs import Brief
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY
 from laura_engine.units import from_db
 
 

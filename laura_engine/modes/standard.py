@@ -10,8 +10,8 @@ from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fixed import FixedThresholds
 from laura_engine.modes.table import BUILT_IN_MODES, Mode
 from laura_engine.modes.targets import Targets
+from laura_engine.terms import TABLE_NAMES
 
-TABLE_NAMES = ("paper", "nr-table-1", "wifi-ofdm", "dvb-s2")
 _ERROR_FREE_PER = 1e-7
 
 

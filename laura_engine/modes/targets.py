@@ -1,20 +1,11 @@
 """The error rates that thresholds stand for."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from laura_engine.errors import InputError, require_number
 from laura_engine.limits import BER_TARGET, BLER_TARGET, GUARD, RELAY_BLER_TARGET
-
-ListenerDecoder = Literal["table", "any"]
-
-
-class Unset(float):
-    """A default that gives way to a block error target, where the same number given on purpose would not."""
-
-
-BER_TARGET_RELAY = 0.1
-BER_TARGET_DESTINATION = Unset(1e-6)
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, Unset
 
 
 class Targets(NamedTuple):

@@ -3,16 +3,15 @@
 import math
 from contextlib import suppress
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from laura_engine.errors import InputError
 from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.fits import BerFit
 from laura_engine.modes.fixed import FixedThresholds
 from laura_engine.modes.table import Mode, check_table
-from laura_engine.modes.targets import ListenerDecoder, Targets, any_decoder_snr
-
-Basis = Literal["fit", "curve", "thresholds", "bound"]
+from laura_engine.modes.targets import Targets, any_decoder_snr
+from laura_engine.terms import Basis, ListenerDecoder
 
 
 class Thresholds(NamedTuple):

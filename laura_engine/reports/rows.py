@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from laura_engine.errors import InputError
-from laura_engine.evaluation.points import MEASURES, Point
+from laura_engine.evaluation.points import MEASURES as MEASURES
+from laura_engine.evaluation.points import Point
 
 Rows = list[dict[str, Any]]
 

@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, suppress
 from starlette.requests import HTTPConnection
 
 from laura_engine import InputError
-from laura_engine.internal import Kernel
+from laura_engine.warming import Kernel
 from laura_service import limits
 from laura_service.decisions.deciding import Decider
 from laura_service.decisions.settings import DecideSettings

@@ -16,7 +16,7 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 
-from laura_engine.internal import compiling_notice, load_cached, load_kernel
+from laura_engine.warming import compiling_notice, load_cached, load_kernel
 from laura_service.decisions.clipping import ClippingProtocol
 from laura_service.http.logs import LOG_CONFIG
 from laura_service.modes.default_table import load_modes

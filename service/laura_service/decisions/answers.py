@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import orjson
 
 from laura_engine import Policy
-from laura_engine.internal import SCHEMES, CoalitionCounts, PowerRule, count_coalitions
+from laura_engine.internal import count_coalitions
+from laura_engine.schemes import SCHEMES, PowerRule
 from laura_service.decisions.auditing import AuditRequest, audit_frame
 from laura_service.decisions.deciding import Decider, decide_frame, probe_frame
 from laura_service.decisions.requests import DecideRequest, FrameMessage, ProbeRequest
@@ -74,14 +75,14 @@ def _agree_again(data: bytes, decider: Decider) -> Agreement:
     return Agreement(data, settings, decider.policy(settings))
 
 
-def coalitions_in(frame: Any, policy: Policy) -> CoalitionCounts:
+def coalitions_in(frame: Any, policy: Policy) -> Any:
     """The listeners of a frame in any unit."""
     return count_coalitions(
         policy, len(frame.sr or frame.mean_sr or ()), frame.rr is not None, len(frame.eavesdroppers)
     )
 
 
-def admit_frame(frame: Any, policy: Policy, desk: Desk) -> CoalitionCounts:
+def admit_frame(frame: Any, policy: Policy, desk: Desk) -> Any:
     """See that a frame may be decided here, and that its kernel is loaded."""
     coalitions = _admit(frame, policy, desk)
     if vars(frame).get("equivalent") is not None:
@@ -99,14 +100,14 @@ def _decide(message: FrameMessage, settings: DecideSettings, policy: Policy, des
     return orjson.dumps(reply), {(policy.scheme, reply["tm"], reply["outage_reason"]): 1}
 
 
-def _admit(frame: Any, policy: Policy, desk: Desk) -> CoalitionCounts:
+def _admit(frame: Any, policy: Policy, desk: Desk) -> Any:
     coalitions = coalitions_in(frame, policy)
     if desk.hurried and coalitions.number * coalitions.size > EASY_MEMBERS:
         raise Costly
     return coalitions
 
 
-def _admit_soundings(coalitions: CoalitionCounts, policy: Policy, desk: Desk) -> None:
+def _admit_soundings(coalitions: Any, policy: Policy, desk: Desk) -> None:
     """Beyond the paper's problem, the powers to sound at are found by bisection in Python."""
     sounded = SCHEMES[policy.scheme].power_rule != PowerRule.ADAPTIVE
     if desk.hurried and sounded and (not coalitions.plain or len(coalitions.rows) > _EASY_SOUNDED_RELAYS):

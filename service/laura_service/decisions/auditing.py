@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from laura_engine import InputError, Policy, audit, limits
-from laura_engine.internal import Basis, Threat
+from laura_engine.terms import Basis, Threat
 from laura_service.decisions.deciding import locating
 from laura_service.decisions.frames import FrameDb, FrameDbm, FrameLinear
 from laura_service.decisions.links import as_snrs, doubt_about, links_of, listeners_of

@@ -10,11 +10,11 @@ import numpy as np
 import orjson
 
 from laura_engine import Decision, InputError, Policy
-from laura_engine.internal import DecisionColumns, name_columns, solve_rows
+from laura_engine.internal import Frames, Solution, solve
 from laura_service.decisions.answers import Outcomes, admit_frame
 from laura_service.decisions.deciding import decide_snrs, listener_links_of, locating
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of
-from laura_service.decisions.replies import decision_replies, decision_reply
+from laura_service.decisions.replies import decision_reply
 from laura_service.decisions.requests import BatchRequest
 from laura_service.errors import too_much_work
 from laura_service.limits import BATCH_STEPS
@@ -58,9 +58,12 @@ class _Batch:
             block = slice(start, start + _BLOCK_FRAMES)
             frames, ids = self._frames[block], self._ids[block]
             warnings = [doubt_about(frame, self._unit) for frame in frames]
-            if columns := self._together(frames):
-                self._spend(columns.steps)
-                yield decision_replies(columns, self._policy, self._request, ids, warnings)
+            if solution := self._together(frames):
+                self._spend(solution.steps)
+                rows = zip(solution.decisions(), ids, warnings, strict=True)
+                yield [
+                    decision_reply(decision, self._policy, self._request, name, doubt) for decision, name, doubt in rows
+                ]
             else:
                 yield list(map(self._apart, range(start, start + len(frames)), ids, warnings))
 
@@ -81,7 +84,7 @@ class _Batch:
         if (expected := statistics.median(samples) * count) > _HOPELESS * BATCH_STEPS:
             self._spend(expected)
 
-    def _together(self, given: Sequence[Any]) -> DecisionColumns | None:
+    def _together(self, given: Sequence[Any]) -> Solution | None:
         """One solver call for frames of one shape. None if they differ, or one is at fault and must be found."""
         request, policy, unit = self._request, self._policy, self._unit
         try:
@@ -95,7 +98,7 @@ class _Batch:
                 every = [each.snrs for frame in frames if (each := listener_links_of(frame, unit, policy))]
                 listener_links = listener_links._replace(snrs=np.concatenate(every))
             links = np.array([links_of(frame, unit) for frame in frames])
-            return name_columns(policy, *solve_rows(links, policy, means, listener_links))
+            return solve(Frames(links, means, listener_links), policy)
         except InputError:
             return None
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
-from laura_engine.internal import ListenerLinks, Targets, decide_counting, read_listener_links
+from laura_engine.errors import without_frame
+from laura_engine.internal import Frames, Targets, read_listener_links, solve
 from laura_service.decisions.frames import FrameDb
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, listeners_of, optional
 from laura_service.decisions.replies import decision_reply
@@ -95,7 +96,7 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
     }
 
 
-def listener_links_of(frame: Any, unit: str, policy: Policy) -> ListenerLinks | None:
+def listener_links_of(frame: Any, unit: str, policy: Policy) -> Any:
     """A frame's listeners, if it has any."""
     if frame.rr is None and not frame.eavesdroppers:
         return None
@@ -109,8 +110,12 @@ def decide_snrs(
     settings.check_relay_ids(len(frame.sr))
     mean_sr, rows = optional(frame.mean_sr, unit), frame.equivalent
     if rows is None:
-        links = np.array(links_of(frame, unit))
-        return decide_counting(links, policy, mean_sr, offset_db, listener_links_of(frame, unit, policy), max_steps)
+        frames = Frames(np.array([links_of(frame, unit)]), mean_sr, listener_links_of(frame, unit, policy))
+        try:
+            solution = solve(frames, policy, offset_db, max_steps=max_steps)
+        except InputError as error:
+            raise without_frame(error) from None
+        return solution.decisions()[0], solution.steps
     if frame.sd is not None or any(snr is not None for snr in frame.rd):
         raise InputError("Give either equivalent, or sd and rd.", "equivalent")
     if len(set(map(len, rows))) > 1:

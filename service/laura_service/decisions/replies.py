@@ -1,12 +1,10 @@
 """Answers about single frames."""
 
-from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import compress
 from typing import Any, get_args
 
 from laura_engine import Decision, Policy
-from laura_engine.internal import Basis, DecisionColumns, Listener, Reason, Threat
+from laura_engine.terms import Basis, Listener, Reason, Threat
 from laura_service.decisions.requests import OuterLoopState
 from laura_service.decisions.settings import DecideSettings
 from laura_service.http.schemas import Reply
@@ -139,19 +137,6 @@ class DecideResponse(Reply):
     """Present if the SNRs look like received powers, or the outer loop cannot help."""
 
 
-_ALWAYS = [
-    name for name, field in DecideResponse.model_fields.items() if field.is_required() or name == "security_basis"
-]
-_AS_NAMED = (
-    "equivalent_snr_db",
-    "reliability_margin_db",
-    "security_margin_db",
-    "ber_destination",
-    "ber_relay",
-    "optimality_gap_db",
-)
-
-
 def decision_reply(
     decision: Decision, policy: Policy, settings: DecideSettings, frame_id: int | str | None, warning: str | None
 ) -> dict[str, Any]:
@@ -186,60 +171,19 @@ def decision_reply(
         "optimality_gap_db": decision.optimality_gap_db,
         "frame_id": frame_id,
     }
-    _add_optional(reply, policy, settings, decision.destination_power, warning)
-    return reply
-
-
-def decision_replies(
-    columns: DecisionColumns,
-    policy: Policy,
-    settings: DecideSettings,
-    frame_ids: Sequence[int | str | None],
-    warnings: Sequence[str | None],
-) -> list[dict[str, Any]]:
-    """`decision_reply` for many frames. All that depends on the mode alone is worked out once."""
-    examples = {tm: decision_reply(each, policy, settings, None, None) for tm, each in columns.examples.items()}
-    copiers = {tm: {name: each[name] for name in _ALWAYS}.copy for tm, each in examples.items()}
-    replies = [copiers[tm]() for tm in columns.tm]
-    relays, powers = range(len(columns.relay_powers[0])), columns.relay_powers
-    varying: dict[str, Iterable[Any]] = {
-        "outage_reason": columns.outage_reason,
-        "cooperating_relays": [list(compress(relays, each)) for each in powers],
-        "power": [
-            {"source": source, "relays": each, "total": sum(each, source) + jamming}
-            for source, each, jamming in zip(columns.source_power, powers, columns.destination_power, strict=True)
-        ],
-        **{name: getattr(columns, name) for name in _AS_NAMED},
-        "next_mode": [
-            each and {"tm": each[0], "blocked_by": each[1], "shortfall_db": each[2]} for each in columns.next_mode
-        ],
-        "closest_listener": map(listener_info, columns.closest_listener, columns.listener_snr_db),
-        "optimal": [gap == 0 for gap in columns.optimality_gap_db],
-        "frame_id": frame_ids,
-    }
-    for name, values in varying.items():
-        for reply, value in zip(replies, values, strict=True):
-            reply[name] = value
-    for reply, jamming, warning in zip(replies, columns.destination_power, warnings, strict=True):
-        _add_optional(reply, policy, settings, jamming, warning)
-    return replies
-
-
-def _add_optional(
-    reply: dict[str, Any], policy: Policy, settings: DecideSettings, jamming: float, warning: str | None
-) -> None:
     if policy.jamming:
-        reply["power"]["destination"] = jamming
+        power["destination"] = decision.destination_power
     if settings.nominal_power_dbm is not None:
         reply["power_dbm"] = {
             part: list(map(settings.to_dbm, each)) if part == "relays" else settings.to_dbm(each)
-            for part, each in reply["power"].items()
+            for part, each in power.items()
         }
     if warning:
         reply["warning"] = warning
     if (relay_ids := settings.relay_ids) is not None:
         reply["relay_ids"] = relay_ids
-        reply["cooperating_relay_ids"] = [relay_ids[relay] for relay in reply["cooperating_relays"]]
+        reply["cooperating_relay_ids"] = [relay_ids[relay] for relay in cooperating]
+    return reply
 
 
 class BatchResponse(Reply):

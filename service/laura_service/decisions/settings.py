@@ -5,14 +5,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from laura_engine import InputError, Margins, Mode, Policy, limits
-from laura_engine.internal import (
-    BER_TARGET_DESTINATION,
-    BER_TARGET_RELAY,
-    SCHEMES,
-    ListenerDecoder,
-    Objective,
-    find_scheme,
-)
+from laura_engine.schemes import SCHEMES, find_scheme
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Objective
 from laura_service.decisions.radios import PER_RELAY, NoiseFloor, RadioSettings
 from laura_service.http.schemas import (
     WHOLE,

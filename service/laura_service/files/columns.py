@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from laura_engine.internal import flatten
+from laura_engine.reports.rows import flatten
 from laura_service.files.rows import as_text
 
 Columns = Mapping[str, NDArray[Any] | Sequence[str | None]]

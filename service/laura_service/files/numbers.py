@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from laura_engine.internal import Floats
+from laura_engine.units import Floats
 
 _MISSING = re.compile(r"-{0,3}|[?.]|n/?a|n\.a\.|#n/a|#nv|[+-]?nan|null|none|nil|missing|unknown|\\n")
 _TIDY = {

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from laura_engine.internal import flatten
+from laura_engine.reports.rows import flatten
 
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 

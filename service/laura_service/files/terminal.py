@@ -87,7 +87,7 @@ def read_request(path: Path) -> bytes:
 
 def load_kernels() -> None:
     """Leave each kernel to load at its first use, and explain the wait if one needs compiling."""
-    from laura_engine.internal import announce_compiling
+    from laura_engine.warming import announce_compiling
 
     announce_compiling(warn)
 

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from laura_engine import __version__
-from laura_engine.internal import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection
+from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection
 from laura_service.http.replies import json_reply
 from laura_service.info.schemas import Health, SchemeList
 

@@ -8,8 +8,8 @@ from functools import partial
 from typing import BinaryIO
 
 from laura_engine import BerCurve, InputError
-from laura_engine.internal import finite_db
 from laura_engine.limits import MAX_CURVE_POINTS
+from laura_engine.units import finite_db
 from laura_service.files.names import find_column, split_names
 from laura_service.files.numbers import read_number
 from laura_service.files.opening import open_table

@@ -6,8 +6,8 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from laura_engine import BerCurve, InputError, Mode
-from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY
 from laura_engine.limits import MAX_MODES
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY
 from laura_service.files.packed import unpack
 from laura_service.files.reading import NamedFile, Reading, errors_in
 from laura_service.modes.curve_columns import Choice

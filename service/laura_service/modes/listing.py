@@ -6,7 +6,9 @@ from typing import Any
 from pydantic import Field
 
 from laura_engine import BUILT_IN_MODES, Mode
-from laura_engine.internal import Basis, ListenerDecoder, Targets, assess, finite_db
+from laura_engine.internal import Targets, assess
+from laura_engine.terms import Basis, ListenerDecoder
+from laura_engine.units import finite_db
 from laura_service.http.schemas import Reply, invalid
 
 _PAPERS_FAULT = (

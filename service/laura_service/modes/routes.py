@@ -8,8 +8,9 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import AfterValidator
 
 from laura_engine import InputError
-from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder, Targets, named_table
+from laura_engine.internal import Targets, named_table
 from laura_engine.limits import BER_TARGET, BLER_TARGET, RELAY_BLER_TARGET
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder
 from laura_service.context import context_of
 from laura_service.errors import Costly, as_refusal
 from laura_service.http.operations import BUSY

@@ -16,15 +16,9 @@ from pydantic import (
 )
 
 from laura_engine import BerCurve, BerFit, FixedThresholds, InputError, Mode, limits
-from laura_engine.internal import (
-    BER_TARGET_DESTINATION,
-    BER_TARGET_RELAY,
-    TABLE_NAMES,
-    check_table,
-    named_table,
-    table_name,
-)
+from laura_engine.internal import check_table, named_table, table_name
 from laura_engine.limits import BITS, FIT_EXPONENT, FIT_PARAMETER
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, TABLE_NAMES
 from laura_service.http.schemas import (
     WHOLE,
     BerTarget,

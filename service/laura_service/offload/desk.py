@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from laura_engine import Policy
-from laura_engine.internal import Kernel, is_loaded, load_kernel
+from laura_engine.warming import Kernel, is_loaded, load_kernel
 from laura_service.decisions.deciding import Decider
 from laura_service.decisions.settings import DecideSettings
 from laura_service.errors import Costly, caller_gone

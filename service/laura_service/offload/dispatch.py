@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import BinaryIO, TypeVar
 
-from laura_engine.internal import KERNELS, Kernel, compiling_notice, load_cached
+from laura_engine.warming import KERNELS, Kernel, compiling_notice, load_cached
 from laura_service import limits
 from laura_service.errors import Costly, caller_gone
 from laura_service.http.slots import Lane

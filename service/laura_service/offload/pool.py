@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
 from laura_engine import Mode
-from laura_engine.internal import Kernel
+from laura_engine.warming import Kernel
 from laura_service.decisions.deciding import Decider
 from laura_service.errors import Refusal, refuse
 from laura_service.offload.desk import Desk

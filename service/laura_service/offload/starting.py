@@ -3,7 +3,7 @@
 import gc
 import logging.config
 
-from laura_engine.internal import KERNELS, Kernel, is_loaded, load_cached, load_kernel
+from laura_engine.warming import KERNELS, Kernel, is_loaded, load_cached, load_kernel
 from laura_service.http.logs import LOG_CONFIG
 
 

@@ -5,7 +5,8 @@ import time
 from collections.abc import Container, Generator
 from concurrent.futures import ThreadPoolExecutor
 
-from laura_engine.internal import Kernel, Run, is_loaded, kernels_of, num_cores
+from laura_engine.internal import Run, num_cores
+from laura_engine.warming import Kernel, is_loaded, kernels_of
 from laura_service.settings import Settings
 from laura_service.sweeps.cluster import advance_on_cluster
 from laura_service.sweeps.helper import HelpedPool

@@ -5,16 +5,8 @@ from itertools import product
 from typing import Any
 
 from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, Threats, __version__
-from laura_engine.internal import (
-    SCHEMES,
-    AnalyticalRun,
-    MonteCarloRun,
-    PowerRule,
-    check_size,
-    draw_seed,
-    measure_label,
-    point_row,
-)
+from laura_engine.internal import assess_policy, check_size, estimate_work, start_run
+from laura_engine.reports.rows import measure_label, point_row
 from laura_service.http.schemas import as_list
 from laura_service.modes.schemas import describe_table
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
@@ -43,12 +35,12 @@ class Evaluation:
             fading = Fading(**dict(request.fading))
         except InputError as error:
             raise error.inside("fading") from None
+        policies = [request.to_policy(default_modes, *row) for row in product(request.scheme_names, sizes, totals)]
         self.sweep = Sweep(
-            policies=[request.to_policy(default_modes, *row) for row in product(request.scheme_names, sizes, totals)],
+            policies=policies,
             networks=networks,
             mean_sd_db=request.mean_sd_db,
             frames=request.frames,
-            seed=draw_seed() if request.seed is None else request.seed,
             fading=fading,
             csi=CsiError(**dict(request.csi)) if request.csi else None,
             target_ci95_width=request.target_ci95_width,
@@ -56,8 +48,10 @@ class Evaluation:
             relay_snr=request.relay_snr,
             paired=request.paired,
             threats=Threats(**dict(request.threats)) if request.threats else None,
+            **request.model_dump(include={"seed"}, exclude_none=True),
         )
-        self.run = (AnalyticalRun if request.method == "analytical" else MonteCarloRun)(self.sweep, saved)
+        self.run = start_run(self.sweep, request.method, saved)
+        self.work, self._method = estimate_work(self.sweep, request.method), request.method
         settled = {
             "scheme": None,
             "schemes": request.scheme_names,
@@ -67,26 +61,15 @@ class Evaluation:
             "network": network,
             "seed": self.sweep.seed,
             "modes": request.modes or describe_table(default_modes),
-            "ber_target_destination": _ber_target(self.sweep._policies[0]),
+            "ber_target_destination": _ber_target(policies[0]),
         }
         self.settings = request.model_copy(update=settled).model_dump(mode="json", exclude_none=True)
-
-    @property
-    def work(self) -> float:
-        """Roughly how many frame decisions on the paper's network take as long."""
-        sweep = self.sweep
-        size = max(sweep.num_relays / 5, 1.0)
-        if isinstance(self.run, AnalyticalRun):
-            return len(sweep.cases) * size * 1e6
-        return float(sum(_depth(sweep, case.policy) for case in sweep.cases) * sweep.frames * size**1.5) * (
-            1 + sweep.paired
-        )
 
     def check_measure(self, measure: str) -> None:
         """Refuse to plot a measure that this sweep will not have, before the work is done. One frame shows which."""
         if measure != "spectral_efficiency":
             first = {name: getattr(self.sweep, name)[:1] for name in ("policies", "networks", "mean_sd_db")}
-            sample = type(self.run)(replace(self.sweep, frames=1, **first)).complete(1)
+            sample = start_run(replace(self.sweep, frames=1, **first), self._method).complete(1)
             measure_label(measure, [point_row(point, None) for point in sample])
 
     def result(self) -> dict[str, Any]:
@@ -103,21 +86,9 @@ class Evaluation:
         return point_row(point, self._distances[index // len(self.sweep.mean_sd_db) % len(self._distances)])
 
 
-def _depth(sweep: Sweep, policy: Policy) -> float:
-    """The work of one frame, beside that of only finding its mode."""
-    if not sweep.needs_powers:
-        return 1.0
-    guarded, judged = sweep._problems[policy]
-    adaptive = SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE
-    only_jamming = policy.jamming and not (policy.power_step_db or policy.min_power)
-    depth = 10.0 if guarded.plain else 200.0 if adaptive and not only_jamming else 30.0
-    coalitions = 1.0 if judged.plain else max(len(judged.listeners) / max(sweep.num_relays, 5), 1.0)
-    return float(depth * coalitions**0.5 * (10 if policy.objective == "min_power" else 1))
-
-
 def _ber_target(policy: Policy) -> float | None:
     """The destination's BER target, unless a block error target has taken its place in some mode."""
-    targets = {each.targets.ber_target_destination for each in policy._assessments}
+    targets = {each.targets.ber_target_destination for _, each in assess_policy(policy)}
     return targets.pop() if len(targets) == 1 else None
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from laura_engine.internal import MEASURES
+from laura_engine.reports.rows import MEASURES
 from laura_service.http.schemas import Reply
 from laura_service.sweeps.requests import EvaluateRequest
 

@@ -1,13 +1,14 @@
 """Requests for sweeps."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from laura_engine import Threats, limits
-from laura_engine.internal import PAPER_LINE, PAPER_SCHEMES, FadingModel, Layout, RelaySnr
 from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MAX_RELAYS, MEAN_SD_DB, SEED
+from laura_engine.schemes import PAPER_SCHEMES
+from laura_engine.terms import PAPER_LINE, FadingModel, Layout, Method, RelaySnr
 from laura_service.decisions.radios import PER_RELAY
 from laura_service.decisions.settings import Colluding, CommonSettings, SchemeName
 from laura_service.http.schemas import (
@@ -185,7 +186,7 @@ class SweepAxes(Schema):
 class EvaluateRequest(CommonSettings, SweepAxes):
     """A sweep. `{}` runs the paper's six schemes on its network."""
 
-    method: Literal["monte_carlo", "analytical"] = "monte_carlo"
+    method: Method = "monte_carlo"
     """Simulation, or the paper's analysis where it applies."""
     frames: Annotated[Integer, within(FRAMES), WHOLE] = 100_000
     """Frames a point. With `target_ci95_width`, the most."""

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import AfterValidator, Field
 
-from laura_engine.internal import LABELS
+from laura_engine.reports.rows import LABELS
 from laura_service.context import context_of
 from laura_service.http.bodies import noticing_hang_up, receive_json
 from laura_service.http.operations import BUSY, json_body

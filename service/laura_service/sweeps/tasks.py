@@ -5,7 +5,7 @@ from contextlib import closing
 from typing import Any
 
 from laura_engine import InputError
-from laura_engine.internal import kernels_of
+from laura_engine.warming import kernels_of
 from laura_service.errors import as_refusal, refuse
 from laura_service.limits import EVALUATE_WORK, JOB_WORK, SMALL_POINTS
 from laura_service.offload.desk import Desk

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from laura_engine import InputError
-from laura_engine.internal import Floats
+from laura_engine.units import Floats
 from laura_service.files.units import Stated, stated
 from laura_service.traces.links import Link
 

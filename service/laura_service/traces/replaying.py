@@ -8,19 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from laura_engine import Decisions, InputError, Policy, from_db, to_db
-from laura_engine.internal import (
-    SCHEMES,
-    Floats,
-    Kernel,
-    Listener,
-    ListenerLinks,
-    Selection,
-    efficiencies,
-    problem_for,
-    read_listener_links,
-    solve,
-)
+from laura_engine import InputError, Policy, from_db, internal, to_db
+from laura_engine.internal import Solution, assess_policy, count_coalitions, read_listener_links, solve
+from laura_engine.schemes import SCHEMES, Selection
+from laura_engine.terms import Listener
+from laura_engine.units import Floats
+from laura_engine.warming import Kernel
 from laura_service.decisions.replies import unchecked
 from laura_service.decisions.settings import DecideSettings
 from laura_service.files.columns import Columns, csv_header, csv_rows
@@ -70,10 +63,12 @@ class Replay:
         # Settings that do not fit are refused before any output.
         settings.check_relay_ids(self.num_relays)
         sample = np.ones((1, len(kinds)))
-        self._problem = problem_for(policy, self.num_relays, self._listener_links(sample))
-        need("decide_frames" if self._problem.plain else "defend_frames")
-        self._solve(sample)
-        self._listeners = np.array([*map(_listener_name, self._problem.listeners), None], object)
+        outsiders = (kinds == "se").sum() + (kinds == "mean_se").sum()
+        plain = count_coalitions(policy, self.num_relays, "rr" in kinds, int(outsiders)).plain
+        need("decide_frames" if plain else "defend_frames")
+        problem = self._solve(sample).problem
+        self._threats = problem.threats
+        self._listener_names = {None: None} | {each: _listener_name(each) for each in problem.listeners}
 
     def __iter__(self) -> Iterator[Columns]:
         yield from map(self._decide, self._trace)
@@ -93,9 +88,9 @@ class Replay:
         lacking = {kind: gaps[:, places].any(axis=1) for kind, places in self._places.items()}
         self._incomplete += Counter({kind: int(np.count_nonzero(rows)) for kind, rows in lacking.items()})
 
-        results, powers = self._solve(snrs)
-        decisions = Decisions(self._policy, results, powers, self._problem)
-        reasons, withheld = _outage_reasons(decisions, results), np.zeros(len(snrs), bool)
+        solution = self._solve(snrs)
+        decisions, powers = solution.arrays(), solution.powers
+        reasons, withheld = np.array(solution.outage_reasons(), object), np.zeros(len(snrs), bool)
         for kind in ("mean_sr", "sr") if self._spec.unknown_sr == "skip" else ("mean_sr",):
             if kind in lacking:
                 reasons[lacking[kind]], withheld[lacking[kind]] = f"unknown_{kind}", True
@@ -110,6 +105,7 @@ class Replay:
         self._reasons.update(reasons[tm == 0].tolist())
         sent = {"source_power": decisions.source_power * (tm > 0), "relay_powers": powers * (tm[:, None] > 0)}
         jamming = {"destination_power": decisions.destination_power * (tm > 0)} if self._policy.jamming else {}
+        closest = np.array([self._listener_names[each] for each in solution.closest_listeners()], object)
         return {
             "frame": np.arange(first, self._frames),
             "line": np.array(frames.lines),
@@ -121,12 +117,12 @@ class Replay:
             **{name: np.where(tm, getattr(decisions, name), np.nan) for name in _LEVELS},
             "optimal": decisions.optimal | withheld,
             "note": notes,
-            "closest_listener": self._listeners[np.where(tm * results["heard"], results["closest"], -1)].tolist(),
+            "closest_listener": np.where(tm, closest, None).tolist(),  # type: ignore[call-overload]
             **jamming,
             **self._in_dbm(sent | jamming),
         }
 
-    def _solve(self, snrs: Floats) -> tuple[NDArray[Any], Floats]:
+    def _solve(self, snrs: Floats) -> Solution:
         """Fill the gaps on the safe side: no help from an unknown sd, nor from a relay whose sr is unknown."""
         given = {kind: snrs[:, places] for kind, places in self._places.items()}
         assumed = 0.0 if self._spec.assumed_sr_db is None else float(from_db(self._spec.assumed_sr_db))
@@ -138,16 +134,14 @@ class Replay:
         for start in range(0, len(links), _FRAMES_A_CHECK):
             self._check(self._frames, self.steps)
             rows = slice(start, start + _FRAMES_A_CHECK)
-            solved.append(
-                solve(
-                    links[rows], self._policy, None if means is None else means[rows], self._listener_links(snrs[rows])
-                )
+            some = internal.Frames(
+                links[rows], None if means is None else means[rows], self._listener_links(snrs[rows])
             )
-            self.steps += solved[-1][0]["spent"].sum()
-        results, powers = zip(*solved, strict=True)
-        return np.concatenate(results), np.concatenate(powers)
+            solved.append(solve(some, self._policy, allow_gaps=True))
+            self.steps += solved[-1].steps
+        return Solution.join(solved)
 
-    def _listener_links(self, snrs: Floats) -> ListenerLinks | None:
+    def _listener_links(self, snrs: Floats) -> Any:
         """A frame that lacks one of these links is not sent, so what fills the gap does not matter."""
         given = {kind: np.nan_to_num(snrs[:, self._places[kind]]) for kind in _LISTENERS & self._places.keys()}
         n, rr, outsiders = self.num_relays, None, []
@@ -176,16 +170,16 @@ class Replay:
 
     def summary(self) -> dict[str, Any]:
         """A `ReplaySummary`, as JSON values."""
-        counts = self._tm_counts.tolist()
+        counts, rates = self._tm_counts.tolist(), [mode.rate for mode, _ in assess_policy(self._policy)]
         return {
             "scheme": self._policy.scheme,
             "enforce_security": self._policy.enforce_security,
-            "secure_against": self._problem.threats,
-            "not_checked": unchecked(self._problem.threats),
+            "secure_against": self._threats,
+            "not_checked": unchecked(self._threats),
             "frames": self._frames,
             "transmitted": self._frames - counts[0],
             "not_transmitted": dict(self._reasons.most_common()),
-            "spectral_efficiency": float(efficiencies(self._policy) @ counts / self._frames),
+            "spectral_efficiency": float(np.dot([0, *rates], counts) / 2 / self._frames),
             "tm_counts": counts,
             "incomplete_frames": dict(self._incomplete),
             "other_lines": self._trace.other_lines,
@@ -196,10 +190,3 @@ class Replay:
 def _listener_name(listener: Listener) -> str:
     relays, eavesdroppers = listener
     return " + ".join([*(f"relay {each}" for each in relays), *(f"eavesdropper {each}" for each in eavesdroppers)])
-
-
-def _outage_reasons(decisions: Decisions, results: NDArray[Any]) -> NDArray[np.object_]:
-    """One frame of each kind gives the name for all."""
-    kinds = np.where(decisions.tm, -1, results["outage"])
-    _, examples, places = np.unique(kinds, return_index=True, return_inverse=True)
-    return np.array([decisions[frame].outage_reason for frame in examples.tolist()], object)[places]

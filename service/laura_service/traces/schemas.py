@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from laura_engine import limits
-from laura_engine.internal import Threat
+from laura_engine.terms import Threat
 from laura_service.decisions.settings import SchemeName
 from laura_service.files.names import split_names
 from laura_service.files.reading import Reading

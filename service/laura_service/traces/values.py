@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from laura_engine import InputError, from_db
-from laura_engine.internal import Floats
 from laura_engine.limits import NOISE_FLOOR_DBM, SNR_DB, SNR_LINEAR
+from laura_engine.units import Floats
 from laura_service.files.names import find_column
 from laura_service.files.numbers import AmbiguousNumber, find_decimal_mark, read_number, read_plain_numbers
 from laura_service.files.reading import Block, Table

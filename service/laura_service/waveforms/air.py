@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
 from laura_engine import InputError
-from laura_engine.internal import Listener
+from laura_engine.terms import Listener
 from laura_service.waveforms.links import Floats, Symbols
 
 MAX_OBSERVATIONS = 1024

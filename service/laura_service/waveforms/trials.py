@@ -1,6 +1,6 @@
 """From a request to a trial: what is sent over which links, and what the model promises of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 import orjson
 
 from laura_engine import InputError, Margins, Mode, Policy, from_db
-from laura_engine.internal import Listener, Targets, assess, given, named_table, read_listener_links
+from laura_engine.internal import Targets, assess_policy, named_table, read_listener_links
+from laura_engine.terms import Listener
 from laura_service.decisions.auditing import AuditRequest, OwnPowers, audit_frame
 from laura_service.decisions.deciding import Decider, decide_frame, locating
 from laura_service.decisions.links import as_snrs, links_of, listeners_of
@@ -136,10 +137,8 @@ def _powers(request: AuditRequest) -> Powers:
 
 
 def _promise(policy: Policy, tm: int) -> Promise:
-    modes = tuple(mode for mode in policy.modes if isinstance(mode, Mode))
-    asked = Targets._make(given(getattr(policy, name)) for name in Targets._fields)
-    found = assess(modes, asked, policy.listener_decoder, True)[tm - 1]
-    return Promise(modes[tm - 1], found.targets, found.secure, found.reliable)
+    mode, found = assess_policy(replace(policy, enforce_security=True))[tm - 1]
+    return Promise(mode, found.targets, found.secure, found.reliable)
 
 
 def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:

@@ -1,6 +1,6 @@
 import pytest
 
-from laura_engine.internal import TABLE_NAMES
+from laura_engine.terms import TABLE_NAMES
 from laura_service.modes.listing import ModeList
 from tests.service.helpers import REQUEST, SWEEP, fault, ok
 

@@ -4,7 +4,7 @@ import subprocess
 
 from playwright.sync_api import expect
 
-from laura_engine.modes.standard import TABLE_NAMES
+from laura_engine.terms import TABLE_NAMES
 from tests.service.helpers import FRAME, REQUEST, ok
 from tests.service.web.looking import MARKUP, PHONE, assert_nothing_is_cut_off, unfold
 from tools.processes import clean_environment

@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from laura_engine.internal import Rows
 from laura_engine.reports import plots
+from laura_engine.reports.rows import Rows
 from laura_service.sweeps.figures.studies import Study
 
 _SNRS = {"start": -15, "stop": 20, "step": 2.5}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from laura_engine import BUILT_IN_MODES, Network, from_db
-from laura_engine.internal import BER_TARGET_DESTINATION, BER_TARGET_RELAY, PAPER_LINE
 from laura_engine.reports.plots import COLOURS, new_figure
+from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, PAPER_LINE
 from laura_service.sweeps.figures.files import figure_files
 
 

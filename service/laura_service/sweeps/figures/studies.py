@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from laura_engine import BUILT_IN_MODES
-from laura_engine.internal import LABELS, Rows
 from laura_engine.reports import plots
+from laura_engine.reports.rows import LABELS, Rows
 from laura_service.http.parsing import validate
 from laura_service.sweeps.evaluation import Evaluation
 from laura_service.sweeps.figures.files import figure_files
