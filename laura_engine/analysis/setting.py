@@ -26,13 +26,13 @@ class Setting(NamedTuple):
 def setting_of(case: Case, min_bound: bool) -> Setting:
     """The setting that the solver would see at this point."""
     plan = make_plan(case.policy, case.network.num_relays)[0]
-    ladder = plan["ladder"][: plan["num_steps"]] - 1
+    ladder = plan["allowed_modes"][: plan["num_allowed"]] - 1
     means = case.means
     sr, rd = np.split(means[1:], 2)
     return Setting(
-        sd=float(means[0] * plan["discount_sd"]),
-        sr=sr * plan["discount_sr"],
-        rd=rd * plan["discount_rd"],
+        sd=float(means[0] * plan["sd_lower_factor"]),
+        sr=sr * plan["sr_lower_factor"],
+        rd=rd * plan["rd_lower_factor"],
         secure=plan["secure"][ladder] / margin_factor(case.policy._margins.sr) ** 2,
         reliable=plan["reliable"][ladder],
         num_cooperating=int(plan["num_cooperating"]),

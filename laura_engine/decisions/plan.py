@@ -41,20 +41,24 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
         plan["selection"] = Selection.HIGHEST_MEAN_SR
     plan["num_relays"], plan["num_cooperating"], plan["num_modes"] = num_relays, size, num_modes
     steps, above = policy._ladder
-    plan["num_steps"], plan["ladder"][: len(steps)], plan["above"][: len(above)] = len(steps), steps, above
+    plan["num_allowed"], plan["allowed_modes"][: len(steps)], plan["next_faster"][: len(above)] = (
+        len(steps),
+        steps,
+        above,
+    )
     plan["least_power"] = policy.objective == "min_power"
-    plan["max_steps"] = policy.max_search_steps
+    plan["max_search_steps"] = policy.max_search_steps
     plan["total_power"] = policy.total_power or num_relays + 1
     plan["max_source"] = policy.max_source_power or math.inf
     plan["max_relay"][:num_relays] = _relay_limits(policy, num_relays)
     plan["jamming"], plan["max_jamming"] = policy.jamming, policy.max_destination_power or math.inf
     plan["min_power"], plan["power_step"] = policy.min_power or 0.0, policy.power_step_db or 0.0
     for link in ("sd", "sr", "rd"):
-        plan[f"discount_{link}"] = 1 / margin_factor(getattr(policy._margins, link))
+        plan[f"{link}_lower_factor"] = 1 / margin_factor(getattr(policy._margins, link))
     margins = policy._margins
-    plan["excess_sr"] = plan["suspicion"][:num_relays] = margin_factor(margins.sr)
-    plan["excess_listeners"] = margin_factor(margins.sr if margins.listeners is None else margins.listeners)
-    plan["suspicion"][list(policy.trusted_relays)] = 0.0
+    plan["sr_upper_factor"] = plan["sr_security_factor"][:num_relays] = margin_factor(margins.sr)
+    plan["listener_upper_factor"] = margin_factor(margins.sr if margins.listeners is None else margins.listeners)
+    plan["sr_security_factor"][list(policy.trusted_relays)] = 0.0
     plan["secure"][:num_modes] = policy.thresholds.secure if policy.enforce_security else math.inf
     plan["reliable"][:num_modes] = from_db(policy.reliability_offset_db) * np.array(policy.thresholds.reliable)
     if plan["min_power"] > min(plan["max_source"], plan["total_power"]):

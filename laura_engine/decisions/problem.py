@@ -55,7 +55,7 @@ def _with_budget(
 ) -> SolverProblem:
     problem = make_problem(policy, num_relays, overhearing, num_eavesdroppers)
     plans = problem.plans.copy()
-    plans["max_steps"] = min(max_steps, policy.max_search_steps)
+    plans["max_search_steps"] = min(max_steps, policy.max_search_steps)
     return problem._replace(plans=plans)
 
 

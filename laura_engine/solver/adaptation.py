@@ -1,68 +1,80 @@
 """The decision for a loaded frame: its mode, its powers, and what stops the next mode.
 
-`work` is None for the paper's problem, and Numba then compiles these kernels without the defence.
+`workspace` is None for the base problem, and Numba then compiles these kernels without the defence.
 """
 
 import math
 
 from laura_engine.limits import GUARD
 from laura_engine.schemes import PowerRule
+from laura_engine.solver.base_problem import maximise, reaches, source_limit
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.defence.boxes import SNR_TOLERANCE
 from laura_engine.solver.defence.defending import defend, is_allowed
 from laura_engine.solver.defence.workspace import Workspace
 from laura_engine.solver.least_power import POWER_TOLERANCE, lower_power
-from laura_engine.solver.paper import maximise, reaches, source_limit
 from laura_engine.solver.records import Obstacle, Record, Records
 from laura_engine.units import Floats
 
 
 @kernel
 def _reaches(
-    plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace | None, secure: float, goal: float
+    plan: Record,
+    frame: Record,
+    relays: Records,
+    nodes: Records,
+    workspace: Workspace | None,
+    secure: float,
+    goal: float,
 ) -> bool:
     """Whether snr_eq can reach the goal under a secure threshold. If so, the frame holds such a split."""
-    if work is None:
+    if workspace is None:
         return reaches(plan, frame, relays, nodes, source_limit(plan, frame, secure), goal)
     frame.snr = 0.0
-    defend(plan, frame, relays, nodes, work, secure, goal)
+    defend(plan, frame, relays, nodes, workspace, secure, goal)
     return bool(frame.snr >= goal)
 
 
 @kernel
 def _maximise(
-    plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace | None, secure: float
+    plan: Record, frame: Record, relays: Records, nodes: Records, workspace: Workspace | None, secure: float
 ) -> None:
-    if work is None:
+    if workspace is None:
         maximise(plan, frame, relays, nodes, source_limit(plan, frame, secure))
     else:
-        defend(plan, frame, relays, nodes, work, secure, math.inf)
+        defend(plan, frame, relays, nodes, workspace, secure, math.inf)
 
 
 @kernel
-def _allowed(plan: Record, frame: Record, relays: Records, work: Workspace | None) -> bool:
-    if work is None:
+def _allowed(plan: Record, frame: Record, relays: Records, workspace: Workspace | None) -> bool:
+    if workspace is None:
         return True
-    return is_allowed(plan, frame, relays, work)
+    return is_allowed(plan, frame, relays, workspace)
 
 
 @kernel
 def fastest_mode(
-    plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace | None, offset: float, steps: int
+    plan: Record,
+    frame: Record,
+    relays: Records,
+    nodes: Records,
+    workspace: Workspace | None,
+    offset: float,
+    num_allowed: int,
 ) -> int:
-    """The fastest secure and reliable mode on the ladder's lowest `steps`, or 0.
+    """The fastest secure and reliable mode among the slowest `num_allowed` of the allowed modes, or 0.
 
-    Feasibility is not monotone, so each is tried in turn.
+    A mode may work although a slower one does not, so each is tried in turn.
     """
-    for step in range(steps - 1, -1, -1):
-        tm: int = plan.ladder[step]
-        if _reaches(plan, frame, relays, nodes, work, plan.secure[tm - 1], plan.reliable[tm - 1] * offset):
+    for mode_index in range(num_allowed - 1, -1, -1):
+        tm: int = plan.allowed_modes[mode_index]
+        if _reaches(plan, frame, relays, nodes, workspace, plan.secure[tm - 1], plan.reliable[tm - 1] * offset):
             return tm
     return 0
 
 
 @kernel
-def _keep(frame: Record, relays: Records, result: Record, powers: Floats) -> None:
+def _store_split(frame: Record, relays: Records, result: Record, powers: Floats) -> None:
     result.source, result.jamming, result.snr = frame.source, frame.jamming, frame.snr
     for relay in relays:
         powers[relay.index] = relay.best_power
@@ -74,7 +86,7 @@ def set_powers(
     frame: Record,
     relays: Records,
     nodes: Records,
-    work: Workspace | None,
+    workspace: Workspace | None,
     offset: float,
     result: Record,
     powers: Floats,
@@ -82,8 +94,8 @@ def set_powers(
     """Improve the split that `fastest_mode` left in the frame to the best one for the objective."""
     secure = plan.secure[result.tm - 1]
     if plan.power_rule == PowerRule.CONSTANT or not plan.least_power:
-        _maximise(plan, frame, relays, nodes, work, secure)
-    _keep(frame, relays, result, powers)
+        _maximise(plan, frame, relays, nodes, workspace, secure)
+    _store_split(frame, relays, result, powers)
     if plan.power_rule == PowerRule.CONSTANT or not plan.least_power:
         return
 
@@ -95,63 +107,69 @@ def set_powers(
     ):
         for relay in relays:
             relay.power = relay.best_power
-        if _allowed(plan, frame, relays, work):
-            _keep(frame, relays, result, powers)
+        if _allowed(plan, frame, relays, workspace):
+            _store_split(frame, relays, result, powers)
             return
 
     # More budget never lowers snr_eq, so bisect for the least that reaches the mode.
-    short, ample, frame.defended = goal / frame.slope, budget, False
-    while ample > short * (1.0 + (SNR_TOLERANCE if frame.defended else POWER_TOLERANCE)):
-        if frame.work <= 0:
-            frame.gap = max(frame.gap, ample / short)
+    too_little, sufficient, frame.needed_defence = goal / frame.max_gain, budget, False
+    while sufficient > too_little * (1.0 + (SNR_TOLERANCE if frame.needed_defence else POWER_TOLERANCE)):
+        if frame.work_left <= 0:
+            frame.gap = max(frame.gap, sufficient / too_little)
             break
-        frame.budget = math.sqrt(short * ample)
-        if _reaches(plan, frame, relays, nodes, work, secure, goal):
-            ample = frame.budget
-            _keep(frame, relays, result, powers)
+        frame.budget = math.sqrt(too_little * sufficient)
+        if _reaches(plan, frame, relays, nodes, workspace, secure, goal):
+            sufficient = frame.budget
+            _store_split(frame, relays, result, powers)
         else:
-            short = frame.budget
+            too_little = frame.budget
     frame.budget = budget
 
 
 @kernel
-def explain(
+def find_obstacles(
     plan: Record,
     frame: Record,
     relays: Records,
     nodes: Records,
-    work: Workspace | None,
+    workspace: Workspace | None,
     offset: float,
     settled: bool,
     result: Record,
 ) -> None:
-    """Say what stops the next mode and, in outage, every mode. `settled`: no faster mode was left open."""
-    following = plan.above[result.tm] - 1
-    if following < 0:
+    """Say what stops the next mode and, in outage, every mode. `settled`: every faster mode was ruled out."""
+    next_mode = plan.next_faster[result.tm] - 1
+    if next_mode < 0:
         return
     frame.snr, frame.gap = 0.0, 1.0
-    _maximise(plan, frame, relays, nodes, work, plan.secure[following])
+    _maximise(plan, frame, relays, nodes, workspace, plan.secure[next_mode])
     exact = frame.gap == 1.0
     result.next_snr = frame.snr if exact else 0.0
 
     result.next_obstacle = _obstacle(
-        plan, frame, relays, nodes, work, plan.reliable[following] * offset, settled and exact
+        plan, frame, relays, nodes, workspace, plan.reliable[next_mode] * offset, settled and exact
     )
     if result.tm == 0:
         easiest = math.inf
-        for step in range(plan.num_steps):
-            easiest = min(easiest, plan.reliable[plan.ladder[step] - 1])
-        result.outage = _obstacle(plan, frame, relays, nodes, work, easiest * offset, settled)
+        for mode_index in range(plan.num_allowed):
+            easiest = min(easiest, plan.reliable[plan.allowed_modes[mode_index] - 1])
+        result.outage = _obstacle(plan, frame, relays, nodes, workspace, easiest * offset, settled)
 
 
 @kernel
 def _obstacle(
-    plan: Record, frame: Record, relays: Records, nodes: Records, work: Workspace | None, goal: float, settled: bool
+    plan: Record,
+    frame: Record,
+    relays: Records,
+    nodes: Records,
+    workspace: Workspace | None,
+    goal: float,
+    settled: bool,
 ) -> int:
-    """Security is the obstacle if the goal is within reach once the cap is lifted."""
+    """Security is the obstacle if the goal can be reached without the secure threshold."""
     if not settled:
         return Obstacle.SEARCH_LIMIT.value
     frame.gap = 1.0
-    if _reaches(plan, frame, relays, nodes, work, math.inf, goal):
+    if _reaches(plan, frame, relays, nodes, workspace, math.inf, goal):
         return Obstacle.SECURITY.value
     return Obstacle.WEAK_CHANNEL.value if frame.gap == 1.0 else Obstacle.SEARCH_LIMIT.value

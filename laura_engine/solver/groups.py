@@ -11,28 +11,28 @@ from laura_engine.solver.records import Record, Records
 @kernel
 def choose_best(frame: Record, relays: Records) -> bool:
     """Choose each group's quota by score, the earlier relay on a tie. Returns whether the choice changed."""
-    if frame.size == len(relays):
+    if frame.num_chosen == len(relays):
         return False
-    surveys = 0
+    scans = 0
     for group in range(frame.num_groups):
         while True:
-            count, worst, best = _survey(relays, group)
-            surveys += 1
+            count, worst, best = _scan_group(relays, group)
+            scans += 1
             if count < frame.quota[group]:
                 relays[best].chosen = True
             elif count > frame.quota[group]:
                 relays[worst].chosen = False
             elif best >= 0 and worst >= 0 and (relays[best].score, worst) > (relays[worst].score, best):
                 relays[best].chosen, relays[worst].chosen = True, False
-                frame.entered, frame.left = best, worst
+                frame.swapped_in, frame.swapped_out = best, worst
             else:
                 break
-    frame.work -= surveys * len(relays)
-    return bool(surveys > frame.num_groups)
+    frame.work_left -= scans * len(relays)
+    return bool(scans > frame.num_groups)
 
 
 @kernel
-def _survey(relays: Records, group: int) -> tuple[int, int, int]:
+def _scan_group(relays: Records, group: int) -> tuple[int, int, int]:
     """How many of a group are chosen, the worst of those, and the best of the others (-1 for none)."""
     count, worst, best = 0, -1, -1
     lowest, highest = 1e300, -1.0
@@ -61,7 +61,7 @@ def split_group(frame: Record, relays: Records, one: Record, other: Record) -> t
             moved += 1
         elif relay.group == group:
             stayed += 1
-    frame.parent[new], frame.quota[new] = group, 0
+    frame.parent_group[new], frame.quota[new] = group, 0
     frame.num_groups += 1
     return max(frame.quota[group] - stayed, 0), min(frame.quota[group], moved)
 
@@ -72,11 +72,11 @@ def restore_groups(frame: Record, relays: Records, num_groups: int, quota: int) 
     while frame.num_groups > num_groups:
         frame.num_groups -= 1
         last = frame.num_groups
-        frame.quota[frame.parent[last]] += frame.quota[last]
+        frame.quota[frame.parent_group[last]] += frame.quota[last]
         for relay in relays:
             if relay.group == last:
-                relay.group = frame.parent[last]
+                relay.group = frame.parent_group[last]
     last = num_groups - 1
     if last > 0:
-        frame.quota[frame.parent[last]] += frame.quota[last] - quota
+        frame.quota[frame.parent_group[last]] += frame.quota[last] - quota
         frame.quota[last] = quota

@@ -5,7 +5,7 @@ import math
 from laura_engine.limits import GUARD
 from laura_engine.schemes import PowerRule, Selection
 from laura_engine.solver.compiler import kernel
-from laura_engine.solver.records import WORK_A_STEP, Record, Records
+from laura_engine.solver.records import WORK_PER_STEP, Record, Records
 from laura_engine.units import Floats
 
 # A weaker link cannot move any threshold, and would underflow in the water-filling.
@@ -22,10 +22,10 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
     n = plan.num_relays
     any_subset = plan.selection == Selection.BEST_SUBSET
     adaptive = plan.power_rule == PowerRule.ADAPTIVE
-    exposure = 0.0
+    listener_gain = 0.0
     for i in range(n):
         sr, rd = links[1 + i], links[1 + n + i]
-        exposure = max(exposure, sr * plan.suspicion[i])
+        listener_gain = max(listener_gain, sr * plan.sr_security_factor[i])
         key = mean_sr[i] if plan.selection == Selection.HIGHEST_MEAN_SR else sr
         if any_subset and not _usable(adaptive, sr, rd, plan.max_relay[i]):
             key = -1.0
@@ -37,7 +37,7 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
             rank -= overtakes
         relays[i].score, relays[i].rank = key, rank
 
-    count, size, strength = 0, 0, 0.0
+    count, size, sr_sum = 0, 0, 0.0
     for i in range(n):
         sr, rd = links[1 + i], links[1 + n + i]
         chosen = relays[i].rank < plan.num_cooperating and (any_subset or relays[i].score >= 0.0)
@@ -46,15 +46,18 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
         if (any_subset or chosen) and _usable(adaptive, sr, rd, plan.max_relay[i]):
             relay = relays[count]
             relay.index, relay.limit, relay.group, relay.chosen = i, plan.max_relay[i], 0, chosen
-            relay.sr, relay.rd = sr * plan.discount_sr, rd * plan.discount_rd
-            count, size, strength = count + 1, size + chosen, strength + relay.sr * chosen
+            relay.sr, relay.rd = sr * plan.sr_lower_factor, rd * plan.rd_lower_factor
+            count, size, sr_sum = count + 1, size + chosen, sr_sum + relay.sr * chosen
 
-    frame.sd = links[0] * plan.discount_sd
-    frame.exposure, frame.headroom = exposure, (1.0 - GUARD) / abs(exposure)
-    frame.strength, frame.slope = strength, frame.sd + strength  # A relay adds less than it hears.
+    frame.sd = links[0] * plan.sd_lower_factor
+    frame.listener_gain, frame.source_cap_factor = listener_gain, (1.0 - GUARD) / abs(listener_gain)
+    frame.sr_sum, frame.max_gain = sr_sum, frame.sd + sr_sum  # A relay adds less than it hears.
     frame.budget = plan.total_power if adaptive else plan.total_power - size
-    frame.size, frame.quota[0], frame.num_groups = size, size, 1
-    frame.work, frame.gap = (plan.max_steps - 1) * WORK_A_STEP, 1.0  # A search's first step is always taken.
+    frame.num_chosen, frame.quota[0], frame.num_groups = size, size, 1
+    frame.work_left, frame.gap = (
+        (plan.max_search_steps - 1) * WORK_PER_STEP,
+        1.0,
+    )  # A search's first step is always taken.
     return count
 
 

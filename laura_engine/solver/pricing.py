@@ -16,12 +16,12 @@ from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best
 from laura_engine.solver.records import Record, Records
 from laura_engine.solver.splits import (
-    aim_jammer,
     jamming_power,
-    offer_powers,
     received,
     relayed_snr,
+    select_jamming_line,
     spare_power,
+    try_powers,
     water_fill,
 )
 
@@ -36,26 +36,26 @@ def upper_bound(frame: Record, relays: Records, source: float, price: float) -> 
     """The bound at a source power, for the costs last set, and whether it chose other relays than before."""
     jamming = jamming_power(frame, source)
     for relay in relays:
-        relay.score = _profit(source * relay.sr, received(relay, source, jamming), relay.cost) + relay.rebate
+        relay.score = _profit(source * relay.sr, received(relay, source, jamming), relay.cost) + relay.limit_refund
     return _sum_best(frame, relays, source, price)
 
 
 @kernel
-def bound_from(frame: Record, relays: Records, probe: float, end: float, price: float) -> float:
-    """The bound at an end of a range. With that at the probe, it bounds everything between the two.
+def bound_from(frame: Record, relays: Records, trial: float, end: float, price: float) -> float:
+    """The bound at an end of a range. With that at the source power `trial`, it bounds everything between the two.
 
     A relay's profit within its limit is convex in x until it reaches the limit, and concave from there. So a line
-    from the probe lies above it too, and is far tighter than the rebate when the relay's demand is sensitive.
+    from `trial` lies above it too, and is far tighter than the refund when the relay's demand is sensitive.
     """
     jamming = jamming_power(frame, end)
     for relay in relays:
         x = end * relay.sr
-        relay.score = _profit(x, received(relay, end, jamming), relay.cost) + relay.rebate
+        relay.score = _profit(x, received(relay, end, jamming), relay.cost) + relay.limit_refund
         if relay.limit < math.inf and not frame.num_jammed:
-            start, y, cost = probe * relay.sr, relay.limit * relay.rd, price / relay.rd
+            start, y, cost = trial * relay.sr, relay.limit * relay.rd, price / relay.rd
             line = _limited_profit(start, y, cost) + (x - start) * y * (y + 1.0) / (start + y + 1.0) ** 2
-            if end < probe:
-                line = max(line, _limited_profit(x, y, cost)) if relay.rebate else relay.score
+            if end < trial:
+                line = max(line, _limited_profit(x, y, cost)) if relay.limit_refund else relay.score
             relay.score = min(relay.score, line)
     return _sum_best(frame, relays, end, price)[0]
 
@@ -74,7 +74,7 @@ def _limited_profit(x: float, most: float, cost: float) -> float:
 
 @kernel
 def _sum_best(frame: Record, relays: Records, source: float, price: float) -> tuple[float, bool]:
-    frame.work -= 4 * len(relays)
+    frame.work_left -= 4 * len(relays)
     changed = choose_best(frame, relays)
     bound = source * frame.sd + price * spare_power(frame, source)
     for relay in relays:
@@ -88,10 +88,10 @@ def bound_rises(frame: Record, relays: Records, source: float, price: float) -> 
     slope = frame.sd - price * (1.0 + frame.jam_slope)
     jamming = jamming_power(frame, source)
     for relay in relays:
-        if relay.chosen and relay.score > relay.rebate:
+        if relay.chosen and relay.score > relay.limit_refund:
             x = source * relay.sr
             ratio = math.sqrt(relay.cost * received(relay, source, jamming) / x)
-            growth = relay.sr + frame.jam_slope * relay.echo
+            growth = relay.sr + frame.jam_slope * relay.rd_upper
             slope += (1.0 - ratio) * (relay.sr - growth * relay.cost / ratio if ratio else relay.sr)
     return bool(slope > 0.0)
 
@@ -101,12 +101,12 @@ def set_costs(frame: Record, relays: Records, source: float, price: float) -> No
     """Price each relay's power. One that would exceed its limit pays more, and is refunded up to the limit."""
     jamming = jamming_power(frame, source)
     for relay in relays:
-        relay.cost, relay.rebate = price / relay.rd, 0.0
+        relay.cost, relay.limit_refund = price / relay.rd, 0.0
         if relay.limit < math.inf:
             x, total = source * relay.sr, received(relay, source, jamming)
             at_limit = x * total / (total + relay.limit * relay.rd) ** 2
             if at_limit > relay.cost:
-                relay.cost, relay.rebate = at_limit, (at_limit - relay.cost) * relay.rd * relay.limit
+                relay.cost, relay.limit_refund = at_limit, (at_limit - relay.cost) * relay.rd * relay.limit
 
 
 @kernel
@@ -122,38 +122,38 @@ def set_demands(frame: Record, relays: Records, source: float) -> float:
 
 
 @kernel
-def promising_source(frame: Record, relays: Records, top: float, goal: float) -> float:
-    """A source power to try for the goal, or 0 if one bound shows that none up to `top` can reach it.
+def promising_source(frame: Record, relays: Records, source_cap: float, goal: float) -> float:
+    """A source power to try for the goal, or 0 if one bound shows that none up to `source_cap` can reach it.
 
-    The price is the highest at which the bound is below the goal for a silent source, so only `top` needs a look.
+    The price is the highest at which the bound is below the goal for a silent source, so only the cap is checked.
     """
     price = goal / frame.budget
-    for relay in relays:  # Limits are ignored: their rebates would lift the bound for a silent source.
-        relay.cost, relay.rebate = price / relay.rd, 0.0
-    if upper_bound(frame, relays, top, price)[0] < goal:
+    for relay in relays:  # Limits are ignored: their refunds would lift the bound for a silent source.
+        relay.cost, relay.limit_refund = price / relay.rd, 0.0
+    if upper_bound(frame, relays, source_cap, price)[0] < goal:
         return 0.0
-    return float(top * min(frame.budget / (top + set_demands(frame, relays, top)), 1.0))
+    return float(source_cap * min(frame.budget / (source_cap + set_demands(frame, relays, source_cap)), 1.0))
 
 
 @kernel
-def settle_price(frame: Record, relays: Records, source: float, enough: float) -> tuple[float, float, float]:
-    """Seek the price with the lowest bound at one source power, offering each subset met on the way.
+def settle_price(frame: Record, relays: Records, source: float, stop_snr: float) -> tuple[float, float, float]:
+    """Seek the price with the lowest bound at one source power, trying each subset met on the way.
 
-    Returns the price, its bound, and the best snr_eq offered. Returns at once when that is `enough`.
+    Returns the price, its bound, and the best snr_eq found. Returns at once when that reaches `stop_snr`.
     """
-    frame.entered = frame.left = -1
-    aim_jammer(frame, source)
+    frame.swapped_in = frame.swapped_out = -1
+    select_jamming_line(frame, source)
     price = water_fill(frame, relays, source)
-    found = offer_powers(frame, relays, source)
+    found = try_powers(frame, relays, source)
     # The bound is convex in the price. These are its tangents on either side of the minimum.
     cheap, cheap_bound, cheap_slope = 0.0, 0.0, 0.0
     dear, dear_bound, dear_slope = math.inf, 0.0, 0.0
     bound, rounds = math.inf, 0
-    while found < enough:
+    while found < stop_snr:
         set_costs(frame, relays, source, price)
         bound, changed = upper_bound(frame, relays, source, price)
         rounds += 1
-        frame.work -= 6 * len(relays)
+        frame.work_left -= 6 * len(relays)
         if bound <= found * (1.0 + TOLERANCE) or rounds == PRICE_ROUNDS or (rounds == 1 and not changed):
             break
         slope = spare_power(frame, source) - set_demands(frame, relays, source)
@@ -163,7 +163,7 @@ def settle_price(frame: Record, relays: Records, source: float, enough: float) -
             dear, dear_bound, dear_slope = price, bound, slope
 
         proposal = water_fill(frame, relays, source)
-        found = max(found, offer_powers(frame, relays, source))
+        found = max(found, try_powers(frame, relays, source))
         if not cheap < proposal < dear and cheap_slope < 0.0 and dear < math.inf:
             rise = dear_bound - cheap_bound - dear_slope * (dear - cheap)
             proposal = min(max(cheap + rise / (cheap_slope - dear_slope), cheap), dear)

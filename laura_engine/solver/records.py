@@ -1,4 +1,8 @@
-"""The records that the kernels read and fill. SNRs and powers are linear."""
+"""The records that the kernels read and fill. SNRs and powers are linear.
+
+A split is one choice of powers for the source, the relays and the destination. snr_eq is the SNR that it gives the
+destination over both slots. A link's SNR (sd, sr, rd) is the one at power 1.
+"""
 
 from enum import IntEnum
 from typing import Any, TypeAlias
@@ -12,7 +16,7 @@ Record: TypeAlias = Any
 Records: TypeAlias = NDArray[Any]
 
 # Work counts the passes through the kernels' inner loops, each of which takes a few nanoseconds.
-WORK_A_STEP = 400
+WORK_PER_STEP = 400
 
 
 class Obstacle(IntEnum):
@@ -37,134 +41,134 @@ PLAN = _record(
     num_relays=int,
     num_cooperating=int,
     num_modes=int,
-    num_steps=int,
-    ladder=(int, MAX_MODES),  # the allowed modes' numbers, from slowest to fastest
-    above=(int, MAX_MODES + 1),  # by mode number: the next faster mode, or 0
-    max_steps=int,
-    least_power=bool,
+    num_allowed=int,
+    allowed_modes=(int, MAX_MODES),  # the allowed modes' numbers, from slowest to fastest
+    next_faster=(int, MAX_MODES + 1),  # by mode number: the next faster allowed mode, or 0
+    max_search_steps=int,
+    least_power=bool,  # whether the objective is min_power
     min_bound=bool,  # count a relay as min(x, y), the paper's upper bound
     jamming=bool,
     total_power=float,
     min_power=float,  # of any radio that sends
     power_step=float,  # in dB; 0 for none
-    max_jamming=float,
+    max_jamming=float,  # the destination's power limit
     max_source=float,
     max_relay=(float, MAX_RELAYS),
-    discount_sd=float,  # the margins, as factors on the SNRs that reliability counts on
-    discount_sr=float,
-    discount_rd=float,
-    excess_sr=float,  # and on those that listeners may have
-    excess_listeners=float,
-    suspicion=(float, MAX_RELAYS),  # the margin as a factor on the sr that security fears; 0 if trusted
-    secure=(float, MAX_MODES),
-    reliable=(float, MAX_MODES),
+    sd_lower_factor=float,  # to check reliability, each measured SNR is multiplied by its lower factor
+    sr_lower_factor=float,
+    rd_lower_factor=float,
+    sr_upper_factor=float,  # to check security, sr is multiplied by this
+    listener_upper_factor=float,  # the same for a listener's other links
+    sr_security_factor=(float, MAX_RELAYS),  # by relay: sr_upper_factor, or 0 if the relay is trusted
+    secure=(float, MAX_MODES),  # by mode: the highest SNR that a listener may have
+    reliable=(float, MAX_MODES),  # by mode: the lowest snr_eq that the destination needs
 )
 
-# The frame in hand.
+# The frame being decided.
 FRAME = _record(
     sd=float,
-    exposure=float,  # the most that a listener may hear of the source,
-    most_exposed=int,  # and its coalition
-    num_listeners=int,  # those that also hear a relay
-    secure=float,  # the threshold that they are held to
-    defended=bool,  # whether the paper's problem was not enough
-    maximised=bool,  # whether the split in hand is proven the best in its mode
-    strength=float,  # the most that the relays add to the slope
-    headroom=float,  # the source power allowed for each unit of a secure threshold
-    slope=float,  # snr_eq never exceeds slope * source power
+    listener_gain=float,  # the highest first-slot SNR of any listener, at source power 1
+    strongest_coalition=int,  # the coalition that has that SNR
+    num_listeners=int,  # how many coalitions also hear a relay
+    secure=float,  # the secure threshold of the mode being tried
+    needed_defence=bool,  # whether the base problem's split broke a further constraint
+    maximised=bool,  # whether the best split found is proven the best in its mode
+    sr_sum=float,  # the sum of the selected relays' sr
+    source_cap_factor=float,  # the secure threshold times this is the highest secure source power
+    max_gain=float,  # snr_eq never exceeds max_gain * source power
     budget=float,  # the power that the scheme is free to assign
-    size=int,  # how many relays cooperate
-    snr=float,  # the best snr_eq found,
-    source=float,  # its source power,
-    jamming=float,  # and the destination's
-    work=int,  # what is left of the search's budget
+    num_chosen=int,  # how many relays cooperate
+    snr=float,  # the snr_eq of the best split found
+    source=float,  # that split's source power
+    jamming=float,  # that split's destination power
+    work_left=int,  # how much more work the search may do; see WORK_PER_STEP
     gap=float,  # the factor by which an unfinished search might still improve; 1 if none is unfinished
-    num_groups=int,  # the search divides the relays into groups,
-    quota=(int, MAX_RELAYS),  # takes this many from each,
-    parent=(int, MAX_RELAYS),  # and merges each back into this one
-    entered=int,  # the last exchange of two relays, or -1
-    left=int,
-    peak=float,  # a source power at which the optimum is expected, or 0
-    cut_error=float,  # the largest error in the box in hand, and where to cut for it
-    cut_kind=int,
-    cut_relay=int,
-    least_source=float,  # while jamming: the source power from which it is needed,
-    jam_base=float,  # the line that gives the destination's power,
+    num_groups=int,  # how many groups the search has divided the relays into
+    quota=(int, MAX_RELAYS),  # by group: how many of its relays are chosen
+    parent_group=(int, MAX_RELAYS),  # by group: the group that it was split from
+    swapped_in=int,  # the relay that last replaced another among the chosen, or -1
+    swapped_out=int,  # the relay that it replaced
+    expected_source=float,  # a source power at which the optimum is expected, or 0
+    branch_error=float,  # the largest error of the current box's linear programme
+    branch_kind=int,  # which range to divide for it; see `defence.branching`
+    branch_relay=int,  # the relay whose range that is
+    least_source=float,  # while jamming: the source power from which it is needed
+    jam_base=float,  # the destination's power is jam_base + jam_slope * source power
     jam_slope=float,
-    num_jammed=int,  # and such a line for each untrusted relay
+    num_jammed=int,  # how many relays are jammed; each has its own base and slope
     jam_bases=(float, MAX_RELAYS),
     jam_slopes=(float, MAX_RELAYS),
 )
 
-# A relay that may cooperate in the frame in hand.
+# A relay that may cooperate in the frame being decided.
 RELAY = _record(
-    index=int,
+    index=int,  # its position in the request
     sr=float,
     rd=float,
-    limit=float,
-    echo=float,  # the most that it may hear of the jammer
-    feared=float,  # the most that it may hear of the source
+    limit=float,  # its highest power
+    rd_upper=float,  # rd plus its margin: the most that it may hear of the jammer
+    sr_upper=float,  # sr plus its margin: the most that it may hear of the source
     rank=int,  # by the selection rule, from 0
     group=int,
     chosen=bool,
-    filling=bool,  # water-filling: neither dry nor at its limit
-    full=bool,
-    score=float,
+    filling=bool,  # water-filling: its power is above 0 and below its limit
+    at_limit=bool,
+    score=float,  # what the current step ranks the relays by
     power=float,  # in the split being tried
     best_power=float,  # in the best split found
     width=float,  # water-filling: power = width * (level - bottom)
     bottom=float,
-    cost=float,  # pricing: what a unit of p * rd costs this relay,
-    rebate=float,  # what it gets back for a price raised to keep it within its limit,
-    demand=float,  # and the power that it buys
-    kept_power=float,  # defence: in the best allowed split,
-    share=float,  # the share of its first hop that reaches the destination,
-    odds=float,  # that as share / (1 - share),
-    low_share=float,  # its range in the box in hand,
+    cost=float,  # pricing: what a unit of p * rd costs this relay
+    limit_refund=float,  # pricing: offsets a cost that was raised to keep it within its limit
+    demand=float,  # pricing: the power that it buys at that cost
+    saved_power=float,  # defence: its power in the best split that obeys every constraint
+    share=float,  # defence: the fraction of its first hop's SNR that reaches the destination
+    odds=float,  # share / (1 - share)
+    low_share=float,  # the range of share in the current box
     high_share=float,
-    reach=float,  # and what turns its odds into a listener's
+    odds_factor=float,  # a listener's odds are odds * the listener's link * odds_factor
 )
 
 # An open part of the search: a range of source powers, and the quota of the newest group.
-NODE = _record(low=float, high=float, probe=float, bound=float, num_groups=int, quota=int)
+NODE = _record(low=float, high=float, trial=float, bound=float, num_groups=int, quota=int)
 
 # An open part of the defence's search: a range of source powers with the least jamming in it, and a span a relay.
 BOX = _record(low=float, high=float, jamming=float, bound=float, depth=int)
-SPAN = _record(low=float, high=float, on=bool)  # a range of odds, and whether the relay takes one of the places
+SPAN = _record(low=float, high=float, on=bool)  # a range of odds, and whether the relay must forward
 
 # Frames that are screened together, a lane each. Fixed offsets tell the compiler that no two fields overlap.
 LANES = 256
 _VECTOR, _NUMBERS = (float, LANES), (int, LANES)
 BLOCK = _record(
     row=(np.uint64, LANES),  # of the fades; unsigned, which spares each use a test for counting from the end
-    possible=_VECTOR,  # how many steps of the ladder are not ruled out
-    step=_VECTOR,  # the one being tried, from 1; 0 if none is left
+    modes_left=_VECTOR,  # how many of the allowed modes are not ruled out
+    mode_index=_VECTOR,  # which of them is being tried, from 1; 0 if none is left
     sd=_VECTOR,
-    exposure=_VECTOR,
-    slope=_VECTOR,
-    top=_VECTOR,
+    listener_gain=_VECTOR,
+    max_gain=_VECTOR,
+    source_cap=_VECTOR,
     goal=_VECTOR,
-    found=_VECTOR,  # an snr_eq that is reached,
-    bound=_VECTOR,  # and one that is not passed
+    found=_VECTOR,  # an snr_eq that some split reaches
+    bound=_VECTOR,  # an snr_eq that no split exceeds
     gain=_VECTOR,  # a split's snr_eq is gain * source, and its power fixed + per_source * source
     fixed=_VECTOR,
     per_source=_VECTOR,
-    open_row=_NUMBERS,  # the frames left to the search,
-    open_steps=_NUMBERS,  # and their possible steps
+    open_row=_NUMBERS,  # the frames that are left to the search
+    open_modes=_NUMBERS,  # their modes_left
 )
 BLOCK_RELAY = _record(sr=_VECTOR, rd=_VECTOR, score=_VECTOR, rank=_VECTOR, chosen=_VECTOR, share=_VECTOR)
 
 # One frame's answer.
 RESULT = _record(
     tm=int,
-    source=float,
+    source=float,  # the source's power
     snr=float,
-    heard=float,  # by the closest listener
-    gap=float,
+    heard=float,  # the SNR of the listener that hears most
+    gap=float,  # as in FRAME
     outage=int,  # an Obstacle
     next_obstacle=int,  # an Obstacle
     next_snr=float,  # the best snr_eq that is secure for the next mode
-    jamming=float,
+    jamming=float,  # the destination's power
     closest=int,  # that listener's coalition
-    spent=float,  # the steps that it all took
+    spent=float,  # how many search steps the frame took
 )

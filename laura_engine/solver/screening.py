@@ -1,18 +1,19 @@
 """Settling the mode of easy frames many at a time. What stays open goes to the search.
 
-These are the first tests of `paper.reaches`, turned so that every inner loop runs over frames without a branch,
-which the compiler makes into vector instructions. A test counts only with room to spare, so the modes are the same.
+These are the first tests of `base_problem.reaches`, rearranged so that every inner loop runs over frames without a
+branch, which the compiler makes into vector instructions. A test counts only if it passes by `RELATIVE_MARGIN`, so
+rounding cannot make the modes differ from the search's.
 """
 
 import math
 
 from laura_engine.schemes import PowerRule, Selection
+from laura_engine.solver.base_problem import FIRST_SOURCE_SHARE
 from laura_engine.solver.compiler import kernel
-from laura_engine.solver.paper import FIRST_SHARE
 from laura_engine.solver.records import Record, Records
 from laura_engine.units import Floats
 
-ROOM = 1e-9
+RELATIVE_MARGIN = 1e-9
 
 
 @kernel
@@ -20,7 +21,7 @@ def screen(plan: Record, block: Record, relays: Records, means: Floats, fades: F
     """Add to `counts` the modes that cheap tests settle, for up to `LANES` frames. Returns how many stay open."""
     count, left = len(fades), 0
     for lane in range(count):
-        block.row[lane], block.possible[lane] = lane, plan.num_steps
+        block.row[lane], block.modes_left[lane] = lane, plan.num_allowed
     while count:
         _load(plan, block, relays, means, fades, count)
         _next_mode(plan, block, count)
@@ -30,14 +31,14 @@ def screen(plan: Record, block: Record, relays: Records, means: Floats, fades: F
             _try_priced(plan, block, relays, count)
         again = 0
         for lane in range(count):
-            step, goal = int(block.step[lane]), block.goal[lane]
-            if step == 0 or block.found[lane] > goal * (1.0 + ROOM):
-                counts[plan.ladder[step - 1] if step else 0] += 1
-            elif block.bound[lane] < goal * (1.0 - ROOM):
-                block.row[again], block.possible[again] = block.row[lane], step - 1
+            mode_index, goal = int(block.mode_index[lane]), block.goal[lane]
+            if mode_index == 0 or block.found[lane] > goal * (1.0 + RELATIVE_MARGIN):
+                counts[plan.allowed_modes[mode_index - 1] if mode_index else 0] += 1
+            elif block.bound[lane] < goal * (1.0 - RELATIVE_MARGIN):
+                block.row[again], block.modes_left[again] = block.row[lane], mode_index - 1
                 again += 1
             else:
-                block.open_row[left], block.open_steps[left] = block.row[lane], step
+                block.open_row[left], block.open_modes[left] = block.row[lane], mode_index
                 left += 1
         count = again
     return left
@@ -48,23 +49,27 @@ def _load(plan: Record, block: Record, relays: Records, means: Floats, fades: Fl
     """As `load_frame`."""
     n, by_mean = len(relays), plan.selection == Selection.HIGHEST_MEAN_SR
     for lane in range(count):
-        block.sd[lane] = means[0] * fades[block.row[lane], 0] * plan.discount_sd
-        block.exposure[lane], block.slope[lane] = 0.0, block.sd[lane]
+        block.sd[lane] = means[0] * fades[block.row[lane], 0] * plan.sd_lower_factor
+        block.listener_gain[lane], block.max_gain[lane] = 0.0, block.sd[lane]
     for index in range(n):
         relay, first, second = relays[index], means[1 + index], means[1 + n + index]
-        suspicion, discount_sr, discount_rd = plan.suspicion[index], plan.discount_sr, plan.discount_rd
+        sr_security_factor, sr_lower_factor, rd_lower_factor = (
+            plan.sr_security_factor[index],
+            plan.sr_lower_factor,
+            plan.rd_lower_factor,
+        )
         for lane in range(count):
             row = block.row[lane]
             relay.sr[lane], relay.rd[lane] = first * fades[row, 1 + index], second * fades[row, 1 + n + index]
         for lane in range(count):
-            block.exposure[lane] = _higher(block.exposure[lane], relay.sr[lane] * suspicion)
+            block.listener_gain[lane] = _higher(block.listener_gain[lane], relay.sr[lane] * sr_security_factor)
             relay.score[lane] = first if by_mean else relay.sr[lane]
-            relay.sr[lane] *= discount_sr
-            relay.rd[lane] *= discount_rd
+            relay.sr[lane] *= sr_lower_factor
+            relay.rd[lane] *= rd_lower_factor
     _choose(plan, relays, count)
     for relay in relays:
         for lane in range(count):
-            block.slope[lane] += relay.sr[lane] * relay.chosen[lane]
+            block.max_gain[lane] += relay.sr[lane] * relay.chosen[lane]
 
 
 @kernel
@@ -98,21 +103,29 @@ def _choose(plan: Record, relays: Records, count: int) -> None:
 
 @kernel
 def _next_mode(plan: Record, block: Record, count: int) -> None:
-    """The fastest mode that is still possible and that perfect second hops would reach, with its top and its goal."""
+    """The fastest mode that is left and that perfect second hops would reach, with its source cap and goal."""
     constant = plan.power_rule == PowerRule.CONSTANT
     spare = plan.total_power - plan.num_cooperating * (plan.power_rule != PowerRule.ADAPTIVE)
-    least, most = (1.0 - ROOM, 1.0) if constant else (0.0, min(plan.max_source, spare))
+    least, most = (1.0 - RELATIVE_MARGIN, 1.0) if constant else (0.0, min(plan.max_source, spare))
     for lane in range(count):
-        block.exposure[lane] = 1.0 / block.exposure[lane]
-        block.step[lane], block.top[lane], block.goal[lane] = 0.0, 1.0, 1.0
-    for step in range(plan.num_steps):
-        secure, goal, number = plan.secure[plan.ladder[step] - 1], plan.reliable[plan.ladder[step] - 1], step + 1.0
+        block.listener_gain[lane] = 1.0 / block.listener_gain[lane]
+        block.mode_index[lane], block.source_cap[lane], block.goal[lane] = 0.0, 1.0, 1.0
+    for mode_index in range(plan.num_allowed):
+        secure, goal, number = (
+            plan.secure[plan.allowed_modes[mode_index] - 1],
+            plan.reliable[plan.allowed_modes[mode_index] - 1],
+            mode_index + 1.0,
+        )
         for lane in range(count):
-            top = _lower(secure * block.exposure[lane], most)
-            before = block.step[lane], block.top[lane], block.goal[lane]
-            takes = (top * block.slope[lane] > goal * (1.0 - ROOM)) & (top >= least) & (number <= block.possible[lane])
-            block.step[lane] = number if takes else before[0]
-            block.top[lane] = top if takes else before[1]
+            source_cap = _lower(secure * block.listener_gain[lane], most)
+            before = block.mode_index[lane], block.source_cap[lane], block.goal[lane]
+            takes = (
+                (source_cap * block.max_gain[lane] > goal * (1.0 - RELATIVE_MARGIN))
+                & (source_cap >= least)
+                & (number <= block.modes_left[lane])
+            )
+            block.mode_index[lane] = number if takes else before[0]
+            block.source_cap[lane] = source_cap if takes else before[1]
             block.goal[lane] = goal if takes else before[2]
 
 
@@ -122,11 +135,11 @@ def _try_constant(plan: Record, block: Record, relays: Records, count: int) -> N
     min_bound, needed = plan.min_bound, 1.0 * (plan.power_rule == PowerRule.CONSTANT)
     for relay in relays:
         for lane in range(count):
-            x, y = block.top[lane] * relay.sr[lane], relay.rd[lane]
+            x, y = block.source_cap[lane] * relay.sr[lane], relay.rd[lane]
             relay.score[lane] = _lower(x, y) if min_bound else x * y / (x + y + 1.0)
     _sum_best(plan, block, relays, count)
     for lane in range(count):
-        block.found[lane] = block.bound[lane] if block.top[lane] >= needed else 0.0
+        block.found[lane] = block.bound[lane] if block.source_cap[lane] >= needed else 0.0
 
 
 @kernel
@@ -135,7 +148,7 @@ def _sum_best(plan: Record, block: Record, relays: Records, count: int) -> None:
     if plan.selection == Selection.BEST_SUBSET:
         _choose(plan, relays, count)
     for lane in range(count):
-        block.bound[lane] = block.top[lane] * block.sd[lane]
+        block.bound[lane] = block.source_cap[lane] * block.sd[lane]
     for relay in relays:
         for lane in range(count):
             block.bound[lane] += relay.score[lane] * relay.chosen[lane]
@@ -143,19 +156,19 @@ def _sum_best(plan: Record, block: Record, relays: Records, count: int) -> None:
 
 @kernel
 def _try_even_split(plan: Record, block: Record, relays: Records, count: int) -> int:
-    """As `offer_even_split`. Returns how many frames that leaves short of their goal."""
+    """As `try_even_split`. Returns how many frames that leaves short of their goal."""
     budget, per_relay, short = plan.total_power, 1.0 / max(plan.num_cooperating, 1), 0
-    most = FIRST_SHARE * budget
+    most = FIRST_SOURCE_SHARE * budget
     for lane in range(count):
-        block.found[lane], block.bound[lane] = _lower(block.top[lane], most) * block.sd[lane], math.inf
+        block.found[lane], block.bound[lane] = _lower(block.source_cap[lane], most) * block.sd[lane], math.inf
     for index in range(len(relays)):
         relay, limit = relays[index], plan.max_relay[index]
         for lane in range(count):
-            source = _lower(block.top[lane], most)
+            source = _lower(block.source_cap[lane], most)
             x, y = source * relay.sr[lane], _lower((budget - source) * per_relay, limit) * relay.rd[lane]
             block.found[lane] += relay.chosen[lane] * x * y / (x + y + 1.0)
     for lane in range(count):
-        short += (block.found[lane] < block.goal[lane]) & (block.step[lane] > 0.0)
+        short += (block.found[lane] < block.goal[lane]) & (block.mode_index[lane] > 0.0)
     return short
 
 
@@ -165,13 +178,13 @@ def _try_priced(plan: Record, block: Record, relays: Records, count: int) -> Non
     budget = plan.total_power
     for relay in relays:
         for lane in range(count):
-            x = block.top[lane] * relay.sr[lane]
+            x = block.source_cap[lane] * relay.sr[lane]
             # At this price a relay passes on this share of its first hop, and its profit is x times its square.
             share = _higher(1.0 - math.sqrt(block.goal[lane] * (x + 1.0) / (budget * relay.rd[lane] * x)), 0.0)
             relay.share[lane], relay.score[lane] = share, x * share * share
     _sum_best(plan, block, relays, count)
     for lane in range(count):
-        block.bound[lane] += block.goal[lane] * (1.0 - block.top[lane] / budget)
+        block.bound[lane] += block.goal[lane] * (1.0 - block.source_cap[lane] / budget)
         block.gain[lane], block.fixed[lane], block.per_source[lane] = block.sd[lane], 0.0, 1.0
     for index in range(len(relays)):
         relay, limit = relays[index], plan.max_relay[index]
@@ -179,10 +192,10 @@ def _try_priced(plan: Record, block: Record, relays: Records, count: int) -> Non
             # At a fixed amplifier gain, the relay's power and what it adds are both linear in the source's power.
             share = relay.share[lane] * relay.chosen[lane]
             amplifier = share / ((1.0 - share) * relay.rd[lane])
-            within = 1.0 if amplifier * (block.top[lane] * relay.sr[lane] + 1.0) < limit else 0.0
+            within = 1.0 if amplifier * (block.source_cap[lane] * relay.sr[lane] + 1.0) < limit else 0.0
             block.gain[lane] += within * relay.sr[lane] * share
             block.fixed[lane] += within * amplifier
             block.per_source[lane] += within * amplifier * relay.sr[lane]
     for lane in range(count):
-        source = _lower((budget - block.fixed[lane]) / block.per_source[lane], block.top[lane])
+        source = _lower((budget - block.fixed[lane]) / block.per_source[lane], block.source_cap[lane])
         block.found[lane] = _higher(block.gain[lane] * source, block.found[lane])

@@ -14,8 +14,8 @@ def relayed_snr(x: float, y: float, jammed: float) -> float:
 
 
 @kernel
-def aim_jammer(frame: Record, source: float) -> None:
-    """Follow the relay that needs most jamming at this source power. Elsewhere its need is a lower bound."""
+def select_jamming_line(frame: Record, source: float) -> None:
+    """Use the line of the relay that needs most jamming at this source power. At other powers it is a lower bound."""
     most = -math.inf
     for line in range(frame.num_jammed):
         power = frame.jam_bases[line] + frame.jam_slopes[line] * source
@@ -25,24 +25,24 @@ def aim_jammer(frame: Record, source: float) -> None:
 
 @kernel
 def jamming_power(frame: Record, source: float) -> float:
-    """The destination's power for the relay last aimed at; 0 without jamming."""
+    """The destination's power by the line last selected; 0 without jamming."""
     return float(frame.jam_base + frame.jam_slope * source)
 
 
 @kernel
 def received(relay: Record, source: float, jamming: float) -> float:
     """All that a relay amplifies: signal, noise and jamming, in units of the noise."""
-    return float(source * relay.sr + 1.0 + jamming * relay.echo)
+    return float(source * relay.sr + 1.0 + jamming * relay.rd_upper)
 
 
 @kernel
 def spare_power(frame: Record, source: float) -> float:
-    """What the source leaves for the relays; a hair below 0 if it takes everything."""
+    """What the source leaves for the relays; just below 0 if it takes everything."""
     return float(frame.budget * (1.0 - GUARD) - source - jamming_power(frame, source))
 
 
 @kernel
-def offer(frame: Record, relays: Records, source: float, relayed: float) -> float:
+def keep_if_best(frame: Record, relays: Records, source: float, relayed: float) -> float:
     """Keep the split being tried if it is the best so far. Returns its snr_eq."""
     snr: float = source * frame.sd + relayed * (1.0 - GUARD)
     if snr > frame.snr:
@@ -53,21 +53,21 @@ def offer(frame: Record, relays: Records, source: float, relayed: float) -> floa
 
 
 @kernel
-def offer_powers(frame: Record, relays: Records, source: float) -> float:
-    """Offer the relays' trial powers."""
+def try_powers(frame: Record, relays: Records, source: float) -> float:
+    """Keep the relays' trial powers if they are the best so far. Returns their snr_eq."""
     relayed, jamming = 0.0, jamming_power(frame, source)
     for relay in relays:
-        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd, jamming * relay.echo)
-    return offer(frame, relays, source, relayed)
+        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd, jamming * relay.rd_upper)
+    return keep_if_best(frame, relays, source, relayed)
 
 
 @kernel
-def offer_even_split(frame: Record, relays: Records, source: float) -> float:
-    """Offer equal shares for the chosen relays: seldom the best split, but often good enough."""
-    share = max(spare_power(frame, source), 0.0) / max(frame.size, 1)
+def try_even_split(frame: Record, relays: Records, source: float) -> float:
+    """Try equal shares for the chosen relays: seldom the best split, but often good enough."""
+    share = max(spare_power(frame, source), 0.0) / max(frame.num_chosen, 1)
     for relay in relays:
         relay.power = min(share, relay.limit) * relay.chosen
-    return offer_powers(frame, relays, source)
+    return try_powers(frame, relays, source)
 
 
 @kernel
@@ -75,7 +75,7 @@ def water_fill(frame: Record, relays: Records, source: float) -> float:
     """Give the chosen relays their optimal powers. Returns the price: the SNR that more power would add."""
     jamming = jamming_power(frame, source)
     for relay in relays:
-        relay.power, relay.full = 0.0, False
+        relay.power, relay.at_limit = 0.0, False
         if relay.chosen:
             x = source * relay.sr
             relay.bottom = math.sqrt(received(relay, source, jamming) / (x * relay.rd))
@@ -83,25 +83,25 @@ def water_fill(frame: Record, relays: Records, source: float) -> float:
 
     spare = max(spare_power(frame, source), 0.0)
     while True:
-        level = _pour(frame, relays, spare)
+        level = _fill_without_limits(frame, relays, spare)
         # Holding a relay at its limit only raises the level for the rest, so it stays there.
         overflowed = False
         for relay in relays:
             if relay.filling and relay.power > relay.limit:
-                relay.power, relay.full, overflowed = relay.limit, True, True
+                relay.power, relay.at_limit, overflowed = relay.limit, True, True
                 spare = max(spare - relay.limit, 0.0)
         if not overflowed:
             return 1.0 / (level * level)
 
 
 @kernel
-def _pour(frame: Record, relays: Records, spare: float) -> float:
-    """Share `spare` among the chosen relays that are not full, ignoring limits. Returns the water level."""
+def _fill_without_limits(frame: Record, relays: Records, spare: float) -> float:
+    """Share `spare` among the chosen relays that are not at their limit, ignoring limits. Returns the water level."""
     for relay in relays:
-        relay.filling = relay.chosen and not relay.full
+        relay.filling = relay.chosen and not relay.at_limit
     while True:
         width = volume = highest = 0.0
-        frame.work -= len(relays)
+        frame.work_left -= len(relays)
         for relay in relays:
             if relay.filling:
                 width += relay.width

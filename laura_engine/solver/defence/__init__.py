@@ -1,1 +1,1 @@
-"""The search for frames whose listeners, jamming or power steps go beyond the paper's problem."""
+"""The search for frames whose listeners, jamming or power steps go beyond the base problem."""

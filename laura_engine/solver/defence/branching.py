@@ -1,4 +1,4 @@
-"""Where to cut a box in two: at whatever makes its linear programme promise more than a split can give."""
+"""Where to divide a box in two: at whatever makes its linear programme overestimate snr_eq most."""
 
 import math
 
@@ -11,26 +11,26 @@ from laura_engine.solver.defence.narrowing import power_per_odds
 from laura_engine.solver.records import Record, Records
 from laura_engine.units import Floats
 
-# What to cut: the source's range, a relay's odds, its place among those that forward, or between two of its levels.
-SOURCE, ODDS, PLACE, LEVEL = 0, 1, 2, 3
-# A cut keeps at least this share of a range on either side.
-EDGE = 0.05
+# What to divide: the source's range, a relay's odds, whether it forwards, or the gap between two of its levels.
+SOURCE, ODDS, ON_OFF, LEVEL = 0, 1, 2, 3
+# Each part keeps at least this fraction of the range.
+MIN_PART = 0.05
 
 
 @kernel
-def _note(frame: Record, error: float, kind: int, position: int) -> None:
-    if error > frame.cut_error:
-        frame.cut_error, frame.cut_kind, frame.cut_relay = error, kind, position
+def _keep_largest_error(frame: Record, error: float, kind: int, position: int) -> None:
+    if error > frame.branch_error:
+        frame.branch_error, frame.branch_kind, frame.branch_relay = error, kind, position
 
 
 @kernel
-def choose_cut(
+def choose_branch(
     plan: Record, frame: Record, relays: Records, listeners: Floats, box: Record, spans: Records, source: float
 ) -> None:
-    """Note in the frame the relaxation's largest relative error at the vertex, and what to cut for it."""
-    frame.cut_error = 0.0
+    """Note in the frame the relaxation's largest relative error at the vertex, and what to divide for it."""
+    frame.branch_error = 0.0
     _listener_error(frame, relays, listeners, source)
-    _note(frame, _power_error(plan, frame, relays, box, spans, source), SOURCE, 0)
+    _keep_largest_error(frame, _power_error(plan, frame, relays, box, spans, source), SOURCE, 0)
     count, gain, weakest, strongest, least, most = 0, frame.sd, -1, -1, math.inf, 0.0
     for position in range(len(relays)):
         relay, given = relays[position], relays[position].sr * relays[position].share
@@ -40,34 +40,34 @@ def choose_cut(
                 weakest, least = position, given
             if given > most:
                 strongest, most = position, given
-    if count > frame.size and weakest >= 0:
-        _note(frame, least * (count - frame.size) / gain, PLACE, strongest)
+    if count > frame.num_chosen and weakest >= 0:
+        _keep_largest_error(frame, least * (count - frame.num_chosen) / gain, ON_OFF, strongest)
     if not (plan.power_step or plan.min_power):
         return
 
-    _note(frame, 1.0 - level_below(plan, source * (1.0 + 1e-9)) / source, SOURCE, 0)
+    _keep_largest_error(frame, 1.0 - level_below(plan, source * (1.0 + 1e-9)) / source, SOURCE, 0)
     jamming = jamming_level(plan, frame, source)
     for position in range(len(relays)):
         relay = relays[position]
         if relay.odds:
             unit = power_per_odds(relay, source, jamming)
             odds = level_below(plan, relay.odds * unit * (1.0 + 1e-9)) / unit
-            kind = PLACE if not odds and not spans[position].on else SOURCE if box.low < box.high else LEVEL
-            if not odds and kind != PLACE:  # It must send, so it is the minimum that it misses.
+            kind = ON_OFF if not odds and not spans[position].on else SOURCE if box.low < box.high else LEVEL
+            if not odds and kind != ON_OFF:  # It must send, so it is the minimum that it misses.
                 odds = plan.min_power / unit
-            _note(frame, relay.sr * abs(relay.share - odds / (1.0 + odds)) / gain, kind, position)
+            _keep_largest_error(frame, relay.sr * abs(relay.share - odds / (1.0 + odds)) / gain, kind, position)
 
 
 @kernel
 def _listener_error(frame: Record, relays: Records, listeners: Floats, source: float) -> None:
     """How much more the loudest listener really hears than the lines say, and its largest cause."""
     loudest, most = -1, frame.secure
-    frame.work -= (frame.num_listeners + 6) * len(relays)
+    frame.work_left -= (frame.num_listeners + 6) * len(relays)
     for row in range(frame.num_listeners):
         snr = listeners[row, DIRECT]
         for position in range(len(relays)):
             relay = relays[position]
-            snr += relay.feared * _true_share(relay, listeners[row, RELAYED + position], source)
+            snr += relay.sr_upper * _true_share(relay, listeners[row, RELAYED + position], source)
         if source * snr > most:
             loudest, most = row, source * snr
     if loudest < 0:
@@ -77,20 +77,20 @@ def _listener_error(frame: Record, relays: Records, listeners: Floats, source: f
         relay, link = relays[position], listeners[loudest, RELAYED + position]
         if relay.odds and link:
             intercept, slope = line_below(relay, link)
-            odds = relay.odds * link * relay.reach
-            error = relay.feared * (odds / (1.0 + odds) - intercept - slope * relay.share)
+            odds = relay.odds * link * relay.odds_factor
+            error = relay.sr_upper * (odds / (1.0 + odds) - intercept - slope * relay.share)
             missed += error
-            by_margin += relay.feared * (_true_share(relay, link, source) - odds / (1.0 + odds))
+            by_margin += relay.sr_upper * (_true_share(relay, link, source) - odds / (1.0 + odds))
             if error > largest:
                 culprit, largest = position, error
     error = min(1.0 - frame.secure / most, (missed + by_margin) * source / most)
-    _note(frame, error, ODDS if largest > by_margin else SOURCE, culprit)
+    _keep_largest_error(frame, error, ODDS if largest > by_margin else SOURCE, culprit)
 
 
 @kernel
 def _true_share(relay: Record, link: float, source: float) -> float:
     y = relay.odds * link * (source * relay.sr + 1.0)
-    return float(y / (y + (source * relay.feared + 1.0) * relay.rd))
+    return float(y / (y + (source * relay.sr_upper + 1.0) * relay.rd))
 
 
 @kernel
@@ -116,16 +116,18 @@ def _power_error(plan: Record, frame: Record, relays: Records, box: Record, span
 
 @kernel
 def choose_widest(frame: Record, relays: Records, box: Record) -> None:
-    """What to cut when no error shows: the range that moves snr_eq most."""
-    _note(frame, 1.0 - box.low / box.high, SOURCE, 0)
+    """What to divide when no error shows: the range that moves snr_eq most."""
+    _keep_largest_error(frame, 1.0 - box.low / box.high, SOURCE, 0)
     for position in range(len(relays)):
         relay = relays[position]
-        _note(frame, box.high * relay.sr * (relay.high_share - relay.low_share) / box.bound, ODDS, position)
+        _keep_largest_error(
+            frame, box.high * relay.sr * (relay.high_share - relay.low_share) / box.bound, ODDS, position
+        )
 
 
 @kernel
 def split_source(plan: Record, lower: Record, upper: Record, source: float) -> None:
-    """Give two copies of a box the source powers below and above a cut near the vertex."""
+    """Give two copies of a box the source powers below and above a point near the vertex."""
     low, high = lower.low, lower.high
     middle = math.sqrt(max(low, 1e-3 * high) * high)
     lower.high = upper.low = middle if plan.min_power or plan.power_step else math.sqrt(middle * max(source, low))
@@ -136,15 +138,15 @@ def split_source(plan: Record, lower: Record, upper: Record, source: float) -> N
 
 @kernel
 def split_relay(plan: Record, relay: Record, box: Record, kind: int, lower: Record, upper: Record) -> None:
-    """Give two copies of a relay's span the settings below and above a cut."""
+    """Give two copies of a relay's span the settings below and above a dividing point."""
     upper.on = True
-    if kind == PLACE:
+    if kind == ON_OFF:
         lower.high = 0.0
     elif kind == LEVEL:
         unit = power_per_odds(relay, box.low, box.jamming)
         lower.high = level_below(plan, relay.odds * unit) / unit
         upper.low = level_above(plan, relay.odds * unit) / unit
     else:
-        edge = EDGE * (relay.high_share - relay.low_share)
+        edge = MIN_PART * (relay.high_share - relay.low_share)
         share = min(max(relay.share, relay.low_share + edge), relay.high_share - edge)
         lower.high = upper.low = min(max(share / (1.0 - share), lower.low), lower.high)

@@ -8,14 +8,14 @@ from laura_engine.solver.compiler import kernel
 from laura_engine.solver.defence.jamming import jamming_level
 from laura_engine.solver.defence.levels import level_below
 from laura_engine.solver.defence.listeners import DIRECT, RELAYED, highest_secure_source
-from laura_engine.solver.defence.narrowing import power_per_odds, set_reach
+from laura_engine.solver.defence.narrowing import power_per_odds, set_odds_factors
 from laura_engine.solver.records import Record, Records
 from laura_engine.solver.splits import relayed_snr
 from laura_engine.units import Floats
 
 
 @kernel
-def _spent(relays: Records, source: float, jamming: float) -> float:
+def _total_power(relays: Records, source: float, jamming: float) -> float:
     """Added up in the order in which an answer's total is."""
     for relay in relays:
         source += relay.power
@@ -23,17 +23,17 @@ def _spent(relays: Records, source: float, jamming: float) -> float:
 
 
 @kernel
-def offer_checked(plan: Record, frame: Record, relays: Records, listeners: Floats, source: float) -> float:
-    """Offer the relays' trial powers, with the source lowered until every constraint holds. Returns that source."""
+def try_within_constraints(plan: Record, frame: Record, relays: Records, listeners: Floats, source: float) -> float:
+    """Try the relays' trial powers, with the source lowered until every constraint holds. Returns that source."""
     source = level_below(plan, highest_secure_source(frame, relays, listeners, source, frame.secure))
     jamming, relayed = jamming_level(plan, frame, source), 0.0
-    over = _spent(relays, source, jamming) - frame.budget if plan.power_rule == PowerRule.ADAPTIVE else 0.0
+    over = _total_power(relays, source, jamming) - frame.budget if plan.power_rule == PowerRule.ADAPTIVE else 0.0
     if 0.0 < over < 1e-14 * source and source - 2.0 * over >= plan.min_power:  # A budget met exactly, but for rounding.
         source -= 2.0 * over
-        over = _spent(relays, source, jamming) - frame.budget
+        over = _total_power(relays, source, jamming) - frame.budget
     for relay in relays:
         x, y = source * relay.sr, relay.power * relay.rd
-        relayed += min(x, y) if plan.min_bound else relayed_snr(x, y, jamming * relay.echo)
+        relayed += min(x, y) if plan.min_bound else relayed_snr(x, y, jamming * relay.rd_upper)
     snr = source * frame.sd + relayed * (1.0 - GUARD)
     if snr > frame.snr and over <= 0.0:
         frame.snr, frame.source, frame.jamming = snr, source, jamming
@@ -44,7 +44,7 @@ def offer_checked(plan: Record, frame: Record, relays: Records, listeners: Float
 
 @kernel
 def keep_strongest(frame: Record, relays: Records) -> float:
-    """Silence the relays that give least, until no more forward than may. Returns what they gave, per source power."""
+    """Silence the weakest relays until at most `num_chosen` forward. Returns what they gave, per source power."""
     lost = 0.0
     while True:
         count, weakest, least = 0, -1, math.inf
@@ -54,21 +54,21 @@ def keep_strongest(frame: Record, relays: Records) -> float:
                 count += 1
                 if relay.sr * relay.share < least:
                     weakest, least = position, relay.sr * relay.share
-        frame.work -= len(relays)
-        if count <= frame.size:
+        frame.work_left -= len(relays)
+        if count <= frame.num_chosen:
             return lost
         relays[weakest].odds, lost = 0.0, lost + least
 
 
 @kernel
-def offer_odds(plan: Record, frame: Record, relays: Records, listeners: Floats, guess: float, top: float) -> None:
-    """Offer the relays' odds. At fixed odds every SNR and power is linear in the source's, so its best is known."""
+def try_odds(plan: Record, frame: Record, relays: Records, listeners: Floats, guess: float, source_cap: float) -> None:
+    """Try the relays' odds. At fixed odds every SNR and power is linear in the source's, so its best is known."""
     keep_strongest(frame, relays)
     source = level_below(plan, guess * (1.0 + 1e-9)) if plan.power_step else guess
-    source = min(source, top)
+    source = min(source, source_cap)
     if not plan.power_step:
-        source = _source_for_odds(plan, frame, relays, listeners, source, source if frame.num_jammed else top)
-        source = min(max(source, plan.min_power), top)
+        source = _source_for_odds(plan, frame, relays, listeners, source, source if frame.num_jammed else source_cap)
+        source = min(max(source, plan.min_power), source_cap)
     jamming, gain = jamming_level(plan, frame, source), frame.sd
     for relay in relays:
         gain += relay.sr * relay.share * (relay.odds > 0.0)
@@ -89,12 +89,12 @@ def offer_odds(plan: Record, frame: Record, relays: Records, listeners: Floats, 
             power = least + (relay.power - least) * scale
             relay.power = min(level_below(plan, power * (1.0 + 1e-8)) if plan.power_step else power, relay.limit)
     if source > 0.0:
-        offer_checked(plan, frame, relays, listeners, source)
+        try_within_constraints(plan, frame, relays, listeners, source)
 
 
 @kernel
 def _source_for_odds(
-    plan: Record, frame: Record, relays: Records, listeners: Floats, guess: float, top: float
+    plan: Record, frame: Record, relays: Records, listeners: Floats, guess: float, source_cap: float
 ) -> float:
     jamming = jamming_level(plan, frame, guess)
     fixed, per_source = jamming, 1.0
@@ -102,15 +102,15 @@ def _source_for_odds(
         fixed += relay.odds * power_per_odds(relay, 0.0, jamming)
         per_source += relay.odds * relay.sr / relay.rd
     # Where the relays alone would spend it all, the source keeps its power and theirs is cut.
-    source: float = min(top, max((frame.budget * (1.0 - 2.0 * GUARD) - fixed) / per_source, 0.9 * guess))
-    set_reach(relays, guess)
-    frame.work -= frame.num_listeners * len(relays)
+    source: float = min(source_cap, max((frame.budget * (1.0 - 2.0 * GUARD) - fixed) / per_source, 0.9 * guess))
+    set_odds_factors(relays, guess)
+    frame.work_left -= frame.num_listeners * len(relays)
     for row in range(frame.num_listeners):
         snr = listeners[row, DIRECT]
         for position in range(len(relays)):
             relay = relays[position]
             if relay.odds:
-                odds = relay.odds * listeners[row, RELAYED + position] * relay.reach
-                snr += relay.feared * odds / (1.0 + odds)
+                odds = relay.odds * listeners[row, RELAYED + position] * relay.odds_factor
+                snr += relay.sr_upper * odds / (1.0 + odds)
         source = min(source, frame.secure * (1.0 - GUARD) / snr)
     return source

@@ -32,7 +32,7 @@ def read_vertex(relays: Records, spans: Records, basis: Floats) -> float:
 @kernel
 def line_below(relay: Record, snr: float) -> tuple[float, float]:
     """The intercept and slope of a line in `t`, under the share that a listener with this link gets."""
-    r = snr * relay.reach
+    r = snr * relay.odds_factor
     start, end = (relay.low_share, relay.high_share) if r > 1.0 else (relay.share, relay.share)
     if r * SATURATED < 1.0 and start > 1.0 - 1.0 / SATURATED:
         return r * relay.odds / (r * relay.odds + 1.0) * (relay.share == relay.low_share), 0.0
@@ -54,7 +54,7 @@ def box_cut(frame: Record, relays: Records, box: Record, spans: Records, basis: 
         _clear(size, cut)
         cut[0], cut[size] = (1.0, box.high) if source > box.high else (-1.0, -box.low)
         return True
-    worst, farthest, sign, free, used = -1, 0.0, 0.0, frame.size, 0.0
+    worst, farthest, sign, free, used = -1, 0.0, 0.0, frame.num_chosen, 0.0
     for position in range(len(relays)):
         relay, value = relays[position], basis[VERTEX, 1 + position]
         above, below = value - source * relay.high_share, source * relay.low_share - value
@@ -87,7 +87,7 @@ def power_line(relay: Record, box: Record, span: Record, source: float) -> tuple
     corner, end = span.low, box.high
     if (span.high - odds) * (source - box.low) * box.high < (odds - span.low) * (box.high - source) * box.low:
         corner, end = span.high, box.low
-    noise = (1.0 + box.jamming * relay.echo) / relay.rd
+    noise = (1.0 + box.jamming * relay.rd_upper) / relay.rd
     weight = relay.sr / relay.rd + noise / end
     return noise * corner, weight * intercept - noise * corner / end, weight * slope
 
@@ -97,7 +97,7 @@ def is_affordable(frame: Record, relays: Records, source: float, jamming: float)
     """Whether the relays' odds obey every limit on power. They mostly do, and this costs less than the lines."""
     spent, within = source + jamming, True
     for relay in relays:
-        power = relay.odds * (source * relay.sr + jamming * relay.echo + 1.0) / relay.rd
+        power = relay.odds * (source * relay.sr + jamming * relay.rd_upper + 1.0) / relay.rd
         spent, within = spent + power, within & (power <= relay.limit)
     return within and spent <= frame.budget
 
@@ -138,7 +138,7 @@ def loudest_listener(frame: Record, relays: Records, listeners: Floats, source: 
             relay = relays[position]
             if relay.share:
                 intercept, slope = line_below(relay, listeners[row, RELAYED + position])
-                snr += relay.feared * (intercept + slope * relay.share)
+                snr += relay.sr_upper * (intercept + slope * relay.share)
         if snr > most:
             loudest, most = row, snr
     return loudest, source * most
@@ -151,5 +151,5 @@ def listener_cut(relays: Records, listener: Floats, secure: float, cut: Floats) 
     for position in range(len(relays)):
         relay = relays[position]
         intercept, slope = line_below(relay, listener[RELAYED + position]) if relay.high_share else (0.0, 0.0)
-        cut[0] += relay.feared * intercept
-        cut[1 + position] = relay.feared * slope
+        cut[0] += relay.sr_upper * intercept
+        cut[1 + position] = relay.sr_upper * slope

@@ -6,7 +6,7 @@ from laura_engine.solver.compiler import kernel
 from laura_engine.solver.records import Record
 
 # A power this close to a level, in steps, is that level: a limit given in dBm must not lose a step to rounding.
-SNAP = 1e-10
+LEVEL_TOLERANCE = 1e-10
 
 
 @kernel
@@ -24,7 +24,7 @@ def _level(plan: Record, steps: int) -> float:
 def level_below(plan: Record, power: float) -> float:
     """The highest level up to a power, or 0."""
     if plan.power_step and 0.0 < power < math.inf:
-        power = min(_level(plan, math.floor(_steps(plan, power) + SNAP)), power)
+        power = min(_level(plan, math.floor(_steps(plan, power) + LEVEL_TOLERANCE)), power)
     return max(power, plan.min_power) if power >= plan.min_power * (1.0 - 1e-13) else 0.0
 
 
@@ -33,5 +33,5 @@ def level_above(plan: Record, power: float) -> float:
     """The lowest level from a power up, other than silence."""
     power = max(power, plan.min_power)
     if plan.power_step and 0.0 < power < math.inf:
-        return max(_level(plan, math.ceil(_steps(plan, power) - SNAP)), power)
+        return max(_level(plan, math.ceil(_steps(plan, power) - LEVEL_TOLERANCE)), power)
     return power

@@ -22,56 +22,64 @@ def load_listeners(
     frame: Record,
     relays: Records,
     links: Floats,
-    taps: Floats,
+    listener_links: Floats,
     coalitions: NDArray[np.int64],
     listeners: Floats,
 ) -> None:
-    """Fill `listeners` with the coalitions that hear a candidate relay, and count all in the frame's exposure.
+    """Fill `listeners` with the coalitions that hear a candidate relay, and set `frame.listener_gain` from all.
 
-    `taps` has a row for each relay, then each eavesdropper: its SNR from the source, then from each relay. A relay's
-    first value is not used, since `links` holds it. Each row of `coalitions` lists rows of `taps`.
+    `listener_links` has a row for each relay, then each eavesdropper: its SNR from the source, then from each relay.
+    A relay's first value is not used, since `links` holds it. Each row of `coalitions` lists such rows.
     """
-    n, count, exposure = plan.num_relays, 0, 0.0
+    n, count, listener_gain = plan.num_relays, 0, 0.0
     for relay in relays:
-        relay.feared = links[1 + relay.index] * plan.excess_sr
+        relay.sr_upper = links[1 + relay.index] * plan.sr_upper_factor
     for number in range(len(coalitions)):
         members, row, direct, hears_relays = coalitions[number], listeners[count], 0.0, False
         for member in members:
-            direct += links[1 + member] * plan.excess_sr if member < n else taps[member, 0] * plan.excess_listeners
+            direct += (
+                links[1 + member] * plan.sr_upper_factor
+                if member < n
+                else listener_links[member, 0] * plan.listener_upper_factor
+            )
         for position in range(len(relays)):
             index, total = relays[position].index, 0.0
             for member in members:
                 if member == index:  # It has the member's own reception, so the forwarded copy adds nothing.
                     total = 0.0
                     break
-                total += taps[member, 1 + index]
-            row[RELAYED + position] = total * plan.excess_listeners
+                total += listener_links[member, 1 + index]
+            row[RELAYED + position] = total * plan.listener_upper_factor
             hears_relays |= total > 0.0
         row[NUMBER], row[DIRECT] = number, direct
         count += hears_relays
-        if direct > exposure:
-            exposure, frame.most_exposed = direct, number
-    frame.num_listeners, frame.exposure, frame.headroom = count, exposure, (1.0 - GUARD) / exposure
-    frame.work -= coalitions.size * len(relays)
+        if direct > listener_gain:
+            listener_gain, frame.strongest_coalition = direct, number
+    frame.num_listeners, frame.listener_gain, frame.source_cap_factor = (
+        count,
+        listener_gain,
+        (1.0 - GUARD) / listener_gain,
+    )
+    frame.work_left -= coalitions.size * len(relays)
 
 
 @kernel
-def heard(listener: Floats, relays: Records, source: float) -> float:
+def listener_snr(listener: Floats, relays: Records, source: float) -> float:
     """A listener's SNR over both slots, at the relays' trial powers."""
     snr: float = source * listener[DIRECT]
     for position in range(len(relays)):
         relay = relays[position]
         if relay.power:
-            snr += relayed_snr(source * relay.feared, relay.power * listener[RELAYED + position], 0.0)
+            snr += relayed_snr(source * relay.sr_upper, relay.power * listener[RELAYED + position], 0.0)
     return snr
 
 
 @kernel
 def highest_secure_source(frame: Record, relays: Records, listeners: Floats, source: float, secure: float) -> float:
     """The source power, lowered as far as the listeners demand at the relays' trial powers."""
-    frame.work -= frame.num_listeners * len(relays)
+    frame.work_left -= frame.num_listeners * len(relays)
     for row in range(frame.num_listeners):
-        if heard(listeners[row], relays, source) > secure * (1.0 - 0.5 * GUARD):
+        if listener_snr(listeners[row], relays, source) > secure * (1.0 - 0.5 * GUARD):
             source = min(source, _source_at(frame, relays, listeners[row], secure * (1.0 - GUARD)))
     return source
 
@@ -81,15 +89,15 @@ def _source_at(frame: Record, relays: Records, listener: Floats, level: float) -
     """Newton's method from 0. What is heard is concave in the source power, so no step passes the level."""
     source = 0.0
     for _ in range(NEWTON_ROUNDS):
-        frame.work -= len(relays)
+        frame.work_left -= len(relays)
         snr, slope = source * listener[DIRECT], listener[DIRECT]
         for position in range(len(relays)):
             relay = relays[position]
             if relay.power:
-                x, y = source * relay.feared, relay.power * listener[RELAYED + position]
+                x, y = source * relay.sr_upper, relay.power * listener[RELAYED + position]
                 share = y / (x + y + 1.0)
                 snr += x * share
-                slope += relay.feared * share * (y + 1.0) / (x + y + 1.0)
+                slope += relay.sr_upper * share * (y + 1.0) / (x + y + 1.0)
         if not snr < level * (1.0 - GUARD):
             break
         source += (level - snr) / slope
@@ -99,10 +107,10 @@ def _source_at(frame: Record, relays: Records, listener: Floats, level: float) -
 @kernel
 def find_closest(frame: Record, relays: Records, listeners: Floats, result: Record, powers: Floats) -> None:
     """Name the coalition that hears most of the result's split."""
-    result.heard, result.closest = result.source * frame.exposure, frame.most_exposed
+    result.heard, result.closest = result.source * frame.listener_gain, frame.strongest_coalition
     for relay in relays:
         relay.power = powers[relay.index]
     for row in range(frame.num_listeners):
-        snr = heard(listeners[row], relays, result.source)
+        snr = listener_snr(listeners[row], relays, result.source)
         if snr > result.heard:
             result.heard, result.closest = snr, int(listeners[row, NUMBER])

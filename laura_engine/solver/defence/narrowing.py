@@ -21,14 +21,14 @@ SLACK = 1e-12
 @kernel
 def power_per_odds(relay: Record, source: float, jamming: float) -> float:
     """The relay power that it takes for odds of 1."""
-    return float((source * relay.sr + jamming * relay.echo + 1.0) / relay.rd)
+    return float((source * relay.sr + jamming * relay.rd_upper + 1.0) / relay.rd)
 
 
 @kernel
-def set_reach(relays: Records, source: float) -> None:
-    """A listener's odds are the destination's, times its link, times this. With a margin it falls as `source` rises."""
+def set_odds_factors(relays: Records, source: float) -> None:
+    """Set each relay's `odds_factor` for a source power. With a margin, it falls as `source` rises."""
     for relay in relays:
-        relay.reach = (source * relay.sr + 1.0) / ((source * relay.feared + 1.0) * relay.rd)
+        relay.odds_factor = (source * relay.sr + 1.0) / ((source * relay.sr_upper + 1.0) * relay.rd)
 
 
 @kernel
@@ -36,21 +36,21 @@ def narrow(
     plan: Record, frame: Record, relays: Records, listeners: Floats, box: Record, spans: Records, target: float
 ) -> bool:
     """Shrink the box, and give the relays its shares. False if nothing is left of it."""
-    frame.work -= (2 * frame.num_listeners + 12) * len(relays)
-    if not _from_below(plan, frame, relays, box, spans, target):
+    frame.work_left -= (2 * frame.num_listeners + 12) * len(relays)
+    if not _raise_lower_ends(plan, frame, relays, box, spans, target):
         return False
-    set_reach(relays, box.high)
+    set_odds_factors(relays, box.high)
     for row in range(frame.num_listeners):
         _limit_by_listener(frame, relays, listeners[row], box, spans)
     _limit_by_power(plan, frame, relays, box, spans)
-    set_reach(relays, box.high)
-    return _from_below(plan, frame, relays, box, spans, target)
+    set_odds_factors(relays, box.high)
+    return _raise_lower_ends(plan, frame, relays, box, spans, target)
 
 
 @kernel
-def _from_below(plan: Record, frame: Record, relays: Records, box: Record, spans: Records, target: float) -> bool:
+def _raise_lower_ends(plan: Record, frame: Record, relays: Records, box: Record, spans: Records, target: float) -> bool:
     """Raise the source and each relay to what the target needs, with all the others at their most."""
-    free, most, spare, undecided = frame.size, frame.sd, math.inf, 0
+    free, most, spare, undecided = frame.num_chosen, frame.sd, math.inf, 0
     for span in spans[: len(relays)]:
         free -= span.on
     for position in range(len(relays)):
@@ -63,7 +63,7 @@ def _from_below(plan: Record, frame: Record, relays: Records, box: Record, spans
         most += relay.sr * relay.high_share
         if span.high and not span.on:
             spare, undecided = min(spare, relay.sr * relay.high_share), undecided + 1
-    best = min(most - (spare * (undecided - free) if undecided > free else 0.0) + SLACK * most, frame.slope)
+    best = min(most - (spare * (undecided - free) if undecided > free else 0.0) + SLACK * most, frame.max_gain)
     box.low = level_above(plan, max(box.low, target / best))
     if free < 0 or not box.low <= box.high * (1.0 + SLACK) or not box.high:
         return False
@@ -92,16 +92,16 @@ def _limit_by_listener(frame: Record, relays: Records, listener: Floats, box: Re
     least = listener[DIRECT]
     for position in range(len(relays)):
         relay = relays[position]
-        odds = spans[position].low * listener[RELAYED + position] * relay.reach
+        odds = spans[position].low * listener[RELAYED + position] * relay.odds_factor
         relay.score = odds / (1.0 + odds) if odds else 0.0
-        least += relay.feared * relay.score
+        least += relay.sr_upper * relay.score
     box.high = min(box.high, frame.secure / least)
     room = frame.secure / box.low * (1.0 + SLACK) - least
     for position in range(len(relays)):
         relay, span = relays[position], spans[position]
-        if span.high and room < relay.feared * (1.0 - relay.score) and listener[RELAYED + position]:
-            share = relay.score + room / relay.feared
-            span.high = min(span.high, share / ((1.0 - share) * listener[RELAYED + position] * relay.reach))
+        if span.high and room < relay.sr_upper * (1.0 - relay.score) and listener[RELAYED + position]:
+            share = relay.score + room / relay.sr_upper
+            span.high = min(span.high, share / ((1.0 - share) * listener[RELAYED + position] * relay.odds_factor))
 
 
 @kernel

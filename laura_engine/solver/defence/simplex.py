@@ -21,19 +21,19 @@ LEAST_PIVOT = 1e-11
 
 
 @kernel
-def start_basis(frame: Record, relays: Records, top: float, basis: Floats) -> None:
-    """The corner of the box in hand at which the source and every relay give their most."""
+def start_basis(frame: Record, relays: Records, source_cap: float, basis: Floats) -> None:
+    """The corner of the current box at which the source and every relay give their most."""
     size = len(relays) + 1
     for row in range(2 * size):
         for column in range(size + 1):
             basis[row, column] = row % size == column
-    basis[0, size], basis[VERTEX, 0], basis[PRICES, 0] = top, top, frame.sd
+    basis[0, size], basis[VERTEX, 0], basis[PRICES, 0] = source_cap, source_cap, frame.sd
     for unknown in range(1, size):
         relay = relays[unknown - 1]
         basis[unknown, 0], basis[size, unknown] = -relay.high_share, relay.high_share
-        basis[VERTEX, unknown], basis[PRICES, unknown] = top * relay.high_share, relay.sr
+        basis[VERTEX, unknown], basis[PRICES, unknown] = source_cap * relay.high_share, relay.sr
         basis[PRICES, 0] += relay.sr * relay.high_share
-    frame.work -= size * size
+    frame.work_left -= size * size
 
 
 @kernel

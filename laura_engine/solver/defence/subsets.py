@@ -8,7 +8,7 @@ import math
 
 from laura_engine.schemes import PowerRule
 from laura_engine.solver.compiler import kernel
-from laura_engine.solver.defence.candidates import offer_checked
+from laura_engine.solver.defence.candidates import try_within_constraints
 from laura_engine.solver.defence.levels import level_below
 from laura_engine.solver.defence.listeners import highest_secure_source
 from laura_engine.solver.pricing import TOLERANCE
@@ -21,24 +21,24 @@ UNDECIDED = -1
 
 @kernel
 def search_subsets(
-    plan: Record, frame: Record, relays: Records, listeners: Floats, top: float, floor: float, enough: float
+    plan: Record, frame: Record, relays: Records, listeners: Floats, source_cap: float, min_snr: float, stop_snr: float
 ) -> None:
     """As `search`, starting from the relays that have trial power. A relay's rank is the depth that decided it."""
-    _offer_subset(plan, frame, relays, listeners, top)
-    if frame.size == len(relays):
+    _try_subset(plan, frame, relays, listeners, source_cap)
+    if frame.num_chosen == len(relays):
         return
     for relay in relays:
         relay.rank, relay.power = UNDECIDED, 0.0
-    depth, taken, ceiling = 0, 0, 0.0
-    while frame.snr < enough:
-        source = _secure_source(plan, frame, relays, listeners, top)
-        bound, best = _best_completion(plan, frame, relays, source, frame.size - taken)
-        ceiling = max(ceiling, bound)
-        if bound > max(frame.snr * (1.0 + TOLERANCE), floor * (1.0 - TOLERANCE)):
-            if taken == frame.size:
-                offer_checked(plan, frame, relays, listeners, source)
-            elif frame.work <= 0:
-                frame.gap = max(frame.gap, ceiling / max(frame.snr, floor, ceiling * 1e-30), 1.0 + TOLERANCE)
+    depth, taken, snr_bound = 0, 0, 0.0
+    while frame.snr < stop_snr:
+        source = _secure_source(plan, frame, relays, listeners, source_cap)
+        bound, best = _best_completion(plan, frame, relays, source, frame.num_chosen - taken)
+        snr_bound = max(snr_bound, bound)
+        if bound > max(frame.snr * (1.0 + TOLERANCE), min_snr * (1.0 - TOLERANCE)):
+            if taken == frame.num_chosen:
+                try_within_constraints(plan, frame, relays, listeners, source)
+            elif frame.work_left <= 0:
+                frame.gap = max(frame.gap, snr_bound / max(frame.snr, min_snr, snr_bound * 1e-30), 1.0 + TOLERANCE)
                 return
             else:
                 relays[best].rank, relays[best].power = depth, 1.0
@@ -50,27 +50,27 @@ def search_subsets(
 
 
 @kernel
-def _secure_source(plan: Record, frame: Record, relays: Records, listeners: Floats, top: float) -> float:
-    source = level_below(plan, highest_secure_source(frame, relays, listeners, top, frame.secure))
+def _secure_source(plan: Record, frame: Record, relays: Records, listeners: Floats, source_cap: float) -> float:
+    source = level_below(plan, highest_secure_source(frame, relays, listeners, source_cap, frame.secure))
     return 0.0 if plan.power_rule == PowerRule.CONSTANT and source < 1.0 else source
 
 
 @kernel
-def _offer_subset(plan: Record, frame: Record, relays: Records, listeners: Floats, top: float) -> None:
-    source = _secure_source(plan, frame, relays, listeners, top)
+def _try_subset(plan: Record, frame: Record, relays: Records, listeners: Floats, source_cap: float) -> None:
+    source = _secure_source(plan, frame, relays, listeners, source_cap)
     if source:
-        offer_checked(plan, frame, relays, listeners, source)
+        try_within_constraints(plan, frame, relays, listeners, source)
 
 
 @kernel
 def _best_completion(plan: Record, frame: Record, relays: Records, source: float, places: int) -> tuple[float, int]:
-    """snr_eq with the places filled by the best undecided relays, and the best of those. 0 if too few are left."""
+    """snr_eq with `places` more of the best undecided relays, and the best of those. 0 if too few are left."""
     bound, first = source * frame.sd, -1
     for relay in relays:
         x = source * relay.sr
         relay.demand = min(x, relay.rd) if plan.min_bound else relayed_snr(x, relay.rd, 0.0)
         bound += relay.demand * relay.power
-    frame.work -= (places + 4) * len(relays)
+    frame.work_left -= (places + 4) * len(relays)
     for _ in range(places):
         best, most = -1, -1.0
         for position in range(len(relays)):

@@ -14,11 +14,12 @@ _MAX_NUMBERS = 2_000_000
 
 
 class Workspace(NamedTuple):
-    """The listeners, and the open boxes of its search. Relays stand as in the frame's pool."""
+    """The listeners, and the open boxes of the search. Relays are in the order of the frame's candidates."""
 
-    taps: Floats  # (frames or 1, relays + eavesdroppers, 1 + relays): what each hears of the source and the relays
-    coalitions: NDArray[np.int64]  # (coalitions, members): rows of taps
-    links: Floats  # the frame in hand, as measured
+    # (frames or 1, relays + eavesdroppers, 1 + relays): what each hears of the source and the relays
+    listener_links: Floats
+    coalitions: NDArray[np.int64]  # (coalitions, members): rows of listener_links
+    links: Floats  # the frame being decided, as measured
     listeners: Floats  # (listeners, 2 + relays): the coalition's number, its SNR from the source, and from each relay
     boxes: Records  # (slots,)
     spans: Records  # (slots, relays)
@@ -27,12 +28,12 @@ class Workspace(NamedTuple):
 
 
 @njit  # type: ignore[untyped-decorator]
-def new_workspace(taps: Floats, coalitions: NDArray[np.int64], searching: bool) -> Workspace:
+def new_workspace(listener_links: Floats, coalitions: NDArray[np.int64], searching: bool) -> Workspace:
     """Room for any frame of this size. Without `searching`, there is none for boxes."""
-    size, num_relays = taps.shape[2], taps.shape[2] - 1
+    size, num_relays = listener_links.shape[2], listener_links.shape[2] - 1
     slots = min(MAX_OPEN_BOXES, _MAX_NUMBERS // (2 * size * size)) if searching else 0
     return Workspace(
-        taps,
+        listener_links,
         coalitions,
         np.empty(2 * num_relays + 1),
         np.empty((len(coalitions), num_relays + 2)),
