@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from laura_engine.decisions.deciding import decide
 from laura_engine.decisions.feedback import probe
@@ -53,20 +53,20 @@ def warm_up(on_compile: Callable[[], object] = lambda: None) -> None:
 
 def is_loaded(kernel: Kernel) -> bool:
     """Whether this process can call a kernel without a pause."""
-    return bool(getattr(kernels(), kernel).overloads)
+    return bool(getattr(kernels(), kernel).signatures)
 
 
 def load_cached(kernel: Kernel) -> bool:
     """Load a kernel unless that would mean compiling it, and say whether it is loaded."""
-    from laura_engine.solver.compiler import on_first_compile
+    from laura_engine.solver.compiler import on_compile
 
     caller = threading.current_thread()
 
-    def stop() -> None:
+    def stop(_: str) -> None:
         if threading.current_thread() is caller:  # Numba reports every thread's compilations.
             raise _NotCached
 
-    with suppress(_NotCached), on_first_compile(stop):
+    with suppress(_NotCached), on_compile(stop):
         _FIRST_USES[kernel]()
     return is_loaded(kernel)
 
@@ -78,12 +78,18 @@ def load_kernel(kernel: Kernel) -> None:
             _FIRST_USES[kernel]()
 
 
+def _cache_folder(kernel: Kernel) -> str | None:
+    """Where the kernel is stored once it is compiled; None if no folder is writable."""
+    folder: str | None = getattr(kernels(), kernel).stats.cache_path
+    return folder
+
+
 @contextmanager
 def _sole_compiler(kernel: Kernel) -> Iterator[None]:
     from filelock import FileLock
 
     with ExitStack() as held:
-        if folder := getattr(kernels(), kernel).stats.cache_path:
+        if folder := _cache_folder(kernel):
             with suppress(OSError):  # Where no lock can be made, there is no cache to share either.
                 held.enter_context(FileLock(Path(folder, f"{kernel}.lock")))
         yield
@@ -95,27 +101,36 @@ def kernels_of(run: Run) -> set[Kernel]:
         return set()
     if not run.sweep.needs_powers:
         return {"count_modes"}
-    return {"decide_frames" if guarded.plain else "defend_frames" for guarded, _ in run.sweep.watches.values()}
+    return {"decide_frames" if guarded.plain else "defend_frames" for guarded, _ in run.sweep._problems.values()}
 
 
 def compiling_notice(kernel: Kernel) -> str:
     """What to tell someone who has to wait for a kernel."""
     purpose, wait = _WAITS[kernel]
     what = "the kernels" if kernel == "decide_frames" else "a further kernel"
+    if not _cache_folder(kernel):
+        return (
+            f"Compiling {what} for {purpose}. This may take {wait}, and every start repeats it, "
+            "because no cache folder is writable. Set NUMBA_CACHE_DIR to one that is."
+        )
     return f"Compiling {what} for {purpose}. This happens once and may take {wait}."
 
 
 @cache
 def announce_compiling(tell: Callable[[str], object]) -> None:
-    """From now on, pass on the notice whenever this process starts to compile a kernel."""
-    from numba.core import event
+    """From now on, pass on the notice when this process first has to compile a kernel."""
+    from laura_engine.solver.compiler import compile_listeners
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            if (name := started.data["dispatcher"].py_func.__name__) in KERNELS:
-                tell(compiling_notice(name))
+    @cache
+    def announce(name: str) -> None:
+        if name in KERNELS:
+            tell(compiling_notice(name))
 
-        def on_end(self, _: object) -> None:
-            """Only the start is of interest."""
+    compile_listeners.append(announce)
 
-    event.register("numba:compile", Announcer())
+
+def is_compiling() -> bool:
+    """Whether a thread of this process is compiling a kernel."""
+    from laura_engine.solver.compiler import being_compiled
+
+    return bool(being_compiled)

@@ -1,7 +1,9 @@
 """Numba's cache, made safe to lose: whatever cannot be read or written is compiled, and the program goes on."""
 
 import hashlib
+import inspect
 import logging
+import os
 import pickle
 from contextlib import suppress
 from pathlib import Path
@@ -27,9 +29,10 @@ class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
-    """One function's machine code on disk."""
+    """One function's machine code in the first folder that Numba can write to."""
 
     _impl_class = _Checksummed
+    refused = False  # whether the disk has refused to store it
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -43,6 +46,7 @@ class ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
         try:
             super().save_overload(signature, result)
         except Exception as error:  # Saving reads the index, too.
+            self.refused = isinstance(error, OSError)
             logger.warning(
                 "A kernel cannot be cached in %s (%s), so the next start compiles it again. "
                 "Free some space there, or set NUMBA_CACHE_DIR to a writable folder.",
@@ -57,3 +61,47 @@ class ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
             for path in Path(self.cache_path).iterdir():
                 if path.name.startswith(f"{self._impl.filename_base}."):
                     path.unlink(missing_ok=True)
+
+
+def _read_only_cache(locator: Any, function: Any) -> ForgivingCache:
+    """The cache in a locator's folder. Numba itself passes over a folder that it cannot write to."""
+
+    class Locator(locator):  # type: ignore[misc]
+        def ensure_cache_path(self) -> None:
+            """Nothing is written there."""
+
+    class Format(_Checksummed):
+        _locator_classes = (Locator,)
+
+    class Cache(ForgivingCache):
+        _impl_class = Format
+
+    return Cache(function)
+
+
+class KernelCache(caching.NullCache):  # type: ignore[misc]
+    """Reads the folders that Numba tries, in its order, up to the first writable one. It writes to that one."""
+
+    def __init__(self, function: Any) -> None:
+        self.writable: ForgivingCache | None = None
+        self._readable: list[ForgivingCache] = []
+        for locator in (caching.UserProvidedCacheLocator, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
+            with suppress(RuntimeError):  # There is no such folder: NUMBA_CACHE_DIR is not set, for example.
+                if locator.from_function(function, inspect.getfile(function)):
+                    self.writable = ForgivingCache(function)
+                    self._readable.append(self.writable)
+                    break
+                cache = _read_only_cache(locator, function)
+                if os.access(Path(cache.cache_path, f"{cache._impl.filename_base}.nbi"), os.R_OK):
+                    self._readable.append(cache)
+
+    @property
+    def cache_path(self) -> str | None:
+        return self.writable.cache_path if self.writable else None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        return next(filter(None, (cache.load_overload(signature, context) for cache in self._readable)), None)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if self.writable:
+            self.writable.save_overload(signature, result)

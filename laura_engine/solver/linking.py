@@ -10,6 +10,9 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+# Looked up on import: if Numba renamed it, our override would be skipped, and entries cached without their callees.
+_finalize = JITCodeLibrary.finalize
+
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
@@ -32,10 +35,10 @@ class _InnerLibrary(_Library):
 
 class _EntryLibrary(_Library):
     def finalize(self) -> None:
-        # The linker takes only what is called by then, so callers go first. A loose end would crash on loading.
+        # The linker takes only what is called by then, so callers go first. A missing callee would crash on loading.
         for library in sorted(self.callees, key=lambda library: -len(library.callees)):
             JITCodeLibrary.add_linking_library(self, library)
-        super().finalize()
+        _finalize(self)
 
 
 def _pipeline(kind: type) -> type:

@@ -3,7 +3,8 @@ import subprocess
 import sys
 
 from laura_engine import warm_up
-from laura_engine.warming import KERNELS, is_loaded
+from laura_engine.solver import kernels
+from laura_engine.warming import KERNELS, compiling_notice, is_loaded
 
 _FIRST_USE = """
 from laura_engine import Policy, decide, warming
@@ -25,3 +26,10 @@ def test_with_an_empty_cache_only_a_kernel_in_use_is_compiled_and_the_wait_is_ex
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     ended = subprocess.run([sys.executable, "-c", _FIRST_USE], env=env, capture_output=True, text=True)
     assert ended.stdout == "[]\n" and "listeners, jamming and power steps" in ended.stderr
+
+
+def test_the_notice_says_once_only_if_the_kernel_can_be_cached(monkeypatch):
+    assert "happens once" in compiling_notice("decide_frames")
+    monkeypatch.setattr(kernels().decide_frames._cache, "writable", None)
+    notice = compiling_notice("decide_frames")
+    assert "once" not in notice and "NUMBA_CACHE_DIR" in notice
