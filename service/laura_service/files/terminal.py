@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -13,6 +14,10 @@ import typer
 
 # By convention, a command that a signal stopped exits with this plus the signal's number.
 SIGNAL_STATUS = 128
+# How long a command gets to stop by itself after a signal, if a kernel is being compiled.
+_STOP_SECONDS = 0.3
+# What must be undone even if the process ends without unwinding.
+_cleanups: list[Callable[[], object]] = []
 
 RequestFile = Annotated[Path, typer.Argument(help="A JSON file with the route's body, or - for standard input.")]
 
@@ -35,7 +40,8 @@ def reporting_errors() -> Iterator[None]:
     from laura_engine import LauraError
 
     try:
-        yield
+        with _ending_if_compiling():
+            yield
     except (LauraError, OSError) as error:
         warn(
             f"Error: {error.filename}: {error.strerror}"
@@ -46,6 +52,54 @@ def reporting_errors() -> Iterator[None]:
     except KeyboardInterrupt:
         warn("Interrupted.")
         raise typer.Exit(SIGNAL_STATUS + signal.SIGINT) from None
+
+
+@contextmanager
+def _ending_if_compiling() -> Iterator[None]:
+    """Let Ctrl-C or SIGTERM end the process while a kernel is being compiled.
+
+    Python acts on a signal only in the main thread and between bytecodes, and the compiler can hold that thread up for
+    many seconds. But Python also writes the signal's number to a socket at once, which another thread can read.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    ended = threading.Event()
+    threading.Thread(target=_watch_signals, args=(reader, ended), name="signals", daemon=True).start()
+    usual = signal.set_wakeup_fd(writer.fileno())
+    try:
+        yield
+    finally:
+        ended.set()
+        signal.set_wakeup_fd(usual)
+        writer.close()
+
+
+def _watch_signals(reader: socket.socket, ended: threading.Event) -> None:
+    from laura_engine.warming import is_compiling
+
+    with reader:
+        while number := reader.recv(1):
+            if number[0] in (signal.SIGINT, signal.SIGTERM) and not ended.wait(_STOP_SECONDS) and is_compiling():
+                try:
+                    for cleanup in _cleanups[::-1]:
+                        cleanup()
+                    warn("Interrupted.")
+                finally:
+                    os._exit(SIGNAL_STATUS + number[0])
+
+
+@contextmanager
+def _cleaning_up(cleanup: Callable[[], object]) -> Iterator[None]:
+    """Call this after the block, or if `_watch_signals` ends the process within it."""
+    _cleanups.append(cleanup)
+    try:
+        yield
+    finally:
+        cleanup()
+        _cleanups.remove(cleanup)
 
 
 @contextmanager
@@ -99,7 +153,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     from rich.progress import Progress
 
     console = Console(stderr=True)
-    with Progress(console=console, disable=not console.is_terminal, redirect_stdout=False) as progress:
+    progress = Progress(console=console, disable=not console.is_terminal, redirect_stdout=False)
+    with _cleaning_up(progress.stop):  # A bar hides the cursor.
+        progress.start()
         task = progress.add_task(label, total=1.0)
         yield lambda share: progress.update(task, completed=share)
         progress.update(task, completed=1.0)
@@ -115,10 +171,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        with draft.open("wb") as file:
-            yield file
-        draft.replace(target)
+        with _cleaning_up(lambda: draft.unlink(missing_ok=True)):
+            with draft.open("wb") as file:
+                yield file
+            draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
-    finally:
-        draft.unlink(missing_ok=True)

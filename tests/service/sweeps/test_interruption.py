@@ -1,12 +1,33 @@
-"""Signals to `laura evaluate`."""
+"""Signals to `laura evaluate`, and to any command that is compiling."""
 
 import json
 import signal
+import subprocess
+import sys
 
 import pytest
 
 from laura_service.sweeps.compute import Compute
-from tests.service.helpers import ENDLESS_SWEEP, laura, ok
+from tests.service.helpers import ENDLESS_SWEEP, REQUEST, laura, ok
+from tools.processes import clean_environment
+
+# Presses Ctrl-C as a compile starts, and then is as deaf to it as the compiler's machine code.
+DEAF_COMPILER = """
+import contextlib, signal, time
+from laura_engine.solver.compiler import compile_listeners
+from laura_engine.warming import KERNELS
+from laura_service.cli import app
+
+def compile_for_ever(name):
+    if name not in KERNELS:  # A kernel's callee, so that the look into the cache is over.
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        time.sleep(600)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+compile_listeners.append(compile_for_ever)
+app()
+"""
 
 
 @pytest.fixture
@@ -50,3 +71,16 @@ def test_they_never_replace_an_earlier_file(interrupted, tmp_path):
     assert "out.incomplete-1.json" in interrupted("-o", output).stderr
     assert output.read_text() == "whole" and json.loads((tmp_path / "out.incomplete-1.json").read_text())["points"]
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "body"), [("serve --port 0", {}), ("decide -", REQUEST), ("evaluate - -o out.json", ENDLESS_SWEEP)]
+)
+def test_the_first_ctrl_c_stops_a_compile_and_leaves_no_file(tmp_path, tmp_path_factory, command, body):
+    env = clean_environment({name: tmp_path_factory.mktemp(name) for name in ("NUMBA_CACHE_DIR", "LAURA_DATA_DIR")})
+    arguments = [sys.executable, "-c", DEAF_COMPILER, *command.split()]
+    run = subprocess.run(
+        arguments, input=json.dumps(body), env=env, cwd=tmp_path, capture_output=True, text=True, timeout=120
+    )
+    assert run.returncode == 130 and run.stderr.endswith("Interrupted.\n")
+    assert (run.stdout + run.stderr).count("Compiling") == 1 and not list(tmp_path.iterdir())
