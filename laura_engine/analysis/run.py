@@ -40,7 +40,7 @@ class AnalyticalRun(Run):
             _probabilities,
             SCHEMES[case.policy.scheme].power_rule,
             setting,
-            case.policy._ladder.steps,
+            case.policy._mode_order.allowed,
             len(case.policy.modes),
         )
 

@@ -26,15 +26,15 @@ class Setting(NamedTuple):
 def setting_of(case: Case, min_bound: bool) -> Setting:
     """The setting that the solver would see at this point."""
     plan = make_plan(case.policy, case.network.num_relays)[0]
-    ladder = plan["allowed_modes"][: plan["num_allowed"]] - 1
+    allowed = plan["allowed_modes"][: plan["num_allowed"]] - 1
     means = case.means
     sr, rd = np.split(means[1:], 2)
     return Setting(
         sd=float(means[0] * plan["sd_lower_factor"]),
         sr=sr * plan["sr_lower_factor"],
         rd=rd * plan["rd_lower_factor"],
-        secure=plan["secure"][ladder] / margin_factor(case.policy._margins.sr) ** 2,
-        reliable=plan["reliable"][ladder],
+        secure=plan["secure"][allowed] / margin_factor(case.policy._margins.sr) ** 2,
+        reliable=plan["reliable"][allowed],
         num_cooperating=int(plan["num_cooperating"]),
         total_power=float(plan["total_power"]),
         max_source=float(plan["max_source"]),

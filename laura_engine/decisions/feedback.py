@@ -182,19 +182,19 @@ def decide_from_soundings(
     goals = (plan["reliable"][: len(snrs)] * offset_factor(offset_db)).tolist()
     obstacles = [_obstacle(plan, *sounding) for sounding in zip(sources, snrs, goals, strict=True)]
 
-    steps, above = policy._ladder
-    tm = next((tm for tm in reversed(steps) if not obstacles[tm - 1]), 0)
+    allowed, next_faster = policy._mode_order
+    tm = next((tm for tm in reversed(allowed) if not obstacles[tm - 1]), 0)
     powers, source, snr = np.zeros(len(first_hops)), None, 0.0
     if tm:
         powers[subsets[np.nanargmax(table[:, tm - 1])]] = 1.0
         source, snr = sources[tm - 1], snrs[tm - 1]
-    up = above[tm] - 1
-    following = (obstacles[up], snrs[up] if sources[up] else 0.0) if above[tm] else (Obstacle.NONE, 0.0)
+    up = next_faster[tm] - 1
+    following = (obstacles[up], snrs[up] if sources[up] else 0.0) if next_faster[tm] else (Obstacle.NONE, 0.0)
     [heard] = listening.heard(np.array([source or 0.0]))
     loudest, closest = (float(heard.max()), int(heard.argmax())) if heard.size else (0.0, 0)
-    result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in steps), *following, 0.0, closest, 0.0)
+    result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in allowed), *following, 0.0, closest, 0.0)
     decision = build_decision(policy, problem, result, powers.tolist(), offset_db)
-    if not tm and any(sources[n - 1] and snrs[n - 1] >= plan["reliable"][n - 1] for n in steps):
+    if not tm and any(sources[n - 1] and snrs[n - 1] >= plan["reliable"][n - 1] for n in allowed):
         decision.outage_reason = "offset"
     return decision
 

@@ -8,15 +8,15 @@ from laura_engine.limits import HELD_DB, OFFSET_DB, RUN_FRAMES, STEP_DB, TARGET_
 from laura_engine.reprs import Brief
 from laura_engine.schemes import SCHEMES, PowerRule
 
-# In outage a positive offset leaks away at this fraction of an ACK's step.
-OUTAGE_LEAK = 0.1
-# After this many outages in a row the offset is set aside, this much at first and twice as much with each frame.
-PATIENCE = 9
+# With each outage, a positive offset falls by this fraction of an ACK's step.
+OUTAGE_STEP_FRACTION = 0.1
+# After this many outages in a row the offset is lowered on trial: by FIRST_HELD_DB, then by twice as much each frame.
+OUTAGES_BEFORE_LOWERING = 9
 FIRST_HELD_DB = 0.125
-# What is left of that after each ACK.
-HELD_KEPT = 0.8
-# This many NACKs in a row in the slowest mode are no bad luck.
-STUCK_AFTER = 10
+# Each ACK multiplies `held_db` by this.
+HELD_DECAY = 0.8
+# This many NACKs in a row in the slowest mode cannot be chance.
+LOSSES_UNTIL_STUCK = 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,9 +26,10 @@ class OuterLoop(Brief):
     A NACK raises `offset_db` by `step_db`, and an ACK lowers it by `step_db * fer / (1 - fer)`, so the two
     balance at the target.
 
-    Outage brings no feedback, so an offset that causes it would stay. In a run of `outages` the loop therefore sets
-    aside, in `held_db`, what it has added since `acked_offset_db`, the offset after the last ACK. ACKs then forget that
-    part, and a NACK brings it back. `losses` counts the NACKs in a row in the slowest mode.
+    Outage brings no feedback, so an offset that causes it would stay. In a run of `outages` the loop therefore lowers
+    the offset towards `acked_offset_db`, its value after the last ACK, and notes by how much in `held_db`. If the next
+    frames are acknowledged, the lower offset stays. If one fails, `held_db` is added back. `losses` counts the NACKs in
+    a row in the slowest mode.
 
     >>> OuterLoop().after(tm=3, ack=False, policy=Policy()).offset_db
     0.25
@@ -58,7 +59,7 @@ class OuterLoop(Brief):
     @property
     def stuck(self) -> bool:
         """Whether the slowest mode keeps losing frames, which no offset can mend."""
-        return self.losses >= STUCK_AFTER
+        return self.losses >= LOSSES_UNTIL_STUCK
 
     def after(self, *, tm: int, ack: bool | None, policy: Policy) -> "OuterLoop":
         """The loop after a frame in mode `tm`. `ack` is None if no feedback came, as in outage."""
@@ -67,13 +68,13 @@ class OuterLoop(Brief):
             raise InputError("Nothing is sent in outage, so nothing is acknowledged. Leave ack null.", "ack")
         down = self.step_db * self.target_fer / (1 - self.target_fer)
         if tm == 0:
-            return self._after_outage(OUTAGE_LEAK * down)
+            return self._after_outage(OUTAGE_STEP_FRACTION * down)
         if ack is None:
             return replace(self, outages=0)
         # Past the ends of the table the offset changes nothing, and would only wind up. Under min_power
         # it sets the power in every mode, so there the loop has no such ends.
         sets_power = policy.objective == "min_power" and SCHEMES[policy.scheme].power_rule != PowerRule.CONSTANT
-        at_end = tm == policy._ladder.steps[-1 if ack else 0]
+        at_end = tm == policy._mode_order.allowed[-1 if ack else 0]
         change = 0.0 if at_end and not sets_power else -down if ack else self.step_db
         if self.held_db and not ack:  # The offset was right after all, so this loss is no reason to add to it.
             change = self.held_db
@@ -82,16 +83,17 @@ class OuterLoop(Brief):
             self,
             offset_db=offset,
             acked_offset_db=offset if ack else self.acked_offset_db,
-            held_db=self.held_db * HELD_KEPT if ack and self.held_db > down else 0.0,
+            held_db=self.held_db * HELD_DECAY if ack and self.held_db > down else 0.0,
             outages=0,
             losses=0 if ack else min(self.losses + at_end, RUN_FRAMES[1]),
         )
 
-    def _after_outage(self, leak: float) -> "OuterLoop":
+    def _after_outage(self, step_db: float) -> "OuterLoop":
         outages = min(self.outages + 1, RUN_FRAMES[1])
-        offset = max(self.offset_db - leak, self.min_offset_db, min(self.offset_db, 0.0))
-        # What ACKs have borne out is a true bias. Sending through a fade without it would only lose frames.
+        offset = max(self.offset_db - step_db, self.min_offset_db, min(self.offset_db, 0.0))
+        # An offset that ACKs have confirmed stays: without it, frames sent in a fade would only be lost.
         unproven = max(offset - max(self.acked_offset_db, self.min_offset_db), 0.0)
-        aside = min(FIRST_HELD_DB * 2.0 ** min(outages - PATIENCE, 10), unproven) if outages >= PATIENCE else 0.0
+        doublings = min(outages - OUTAGES_BEFORE_LOWERING, 10)
+        aside = min(FIRST_HELD_DB * 2.0**doublings, unproven) if doublings >= 0 else 0.0
         lowered = max(offset - aside, self.min_offset_db)
         return replace(self, offset_db=lowered, held_db=min(self.held_db + aside, HELD_DB[1]), outages=outages)

@@ -70,11 +70,11 @@ def follow_rule(
     plan, sending, channel = problem.plans[0], _powers(policy, links), Channel.of(links, listener_links)
     snr = destination_snr(channel, sending, policy._margins)
     everyone = listener_snrs(channel, sending, list(problem.listeners), policy._margins)
-    heard, steps = everyone.max(axis=1, initial=0.0), np.array(policy._ladder.steps)
+    heard, allowed = everyone.max(axis=1, initial=0.0), np.array(policy._mode_order.allowed)
     thresholds, goals = np.append(0.0, plan["secure"]), np.append(np.inf, plan["reliable"] * offset)
     secure, reliable = heard[:, None] <= thresholds * (1 + _ROUNDING), snr[:, None] >= goals * (1 + 100 * _ROUNDING)
-    tm = np.append(0, steps)[((secure & reliable)[:, steps] * np.arange(1, len(steps) + 1)).max(axis=1)]
-    frames, following = np.arange(len(tm)), np.array(policy._ladder.above)[tm]
+    tm = np.append(0, allowed)[((secure & reliable)[:, allowed] * np.arange(1, len(allowed) + 1)).max(axis=1)]
+    frames, following = np.arange(len(tm)), np.array(policy._mode_order.next_faster)[tm]
     scale = np.where(heard > thresholds[tm], 1 - 10 * _ROUNDING, 1.0) * (tm > 0)
 
     def obstacle(within_reach: Floats) -> Floats:
@@ -84,7 +84,7 @@ def follow_rule(
     results["tm"], results["gap"] = tm, 1.0
     results["source"], results["snr"], results["heard"] = sending.source * scale, snr * scale, heard * scale
     results["closest"] = everyone.argmax(axis=1) if everyone.size else 0
-    results["outage"] = obstacle(reliable[:, steps].any(axis=1)) * (tm == 0)
+    results["outage"] = obstacle(reliable[:, allowed].any(axis=1)) * (tm == 0)
     results["next_obstacle"] = obstacle(reliable[frames, following]) * (following > 0)
     results["next_snr"] = snr * secure[frames, following]
     return results, sending.relays * scale[:, None]

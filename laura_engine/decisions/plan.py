@@ -40,12 +40,9 @@ def make_plan(policy: Policy, num_relays: int) -> Records:
     if policy.selection:  # Its choice comes to the solver as a ranking, in the place of the mean SNRs.
         plan["selection"] = Selection.HIGHEST_MEAN_SR
     plan["num_relays"], plan["num_cooperating"], plan["num_modes"] = num_relays, size, num_modes
-    steps, above = policy._ladder
-    plan["num_allowed"], plan["allowed_modes"][: len(steps)], plan["next_faster"][: len(above)] = (
-        len(steps),
-        steps,
-        above,
-    )
+    allowed, next_faster = policy._mode_order
+    plan["num_allowed"], plan["allowed_modes"][: len(allowed)] = len(allowed), allowed
+    plan["next_faster"][: len(next_faster)] = next_faster
     plan["least_power"] = policy.objective == "min_power"
     plan["max_search_steps"] = policy.max_search_steps
     plan["total_power"] = policy.total_power or num_relays + 1

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from laura_engine import limits
 from laura_engine.errors import InputError, require_choice, require_count, require_number
 from laura_engine.modes.standard import named_table, table_name
-from laura_engine.modes.table import BUILT_IN_MODES, Ladder, Mode, make_ladder
+from laura_engine.modes.table import BUILT_IN_MODES, Mode, ModeOrder, order_modes
 from laura_engine.modes.targets import Targets, given
 from laura_engine.modes.thresholds import Assessment, Thresholds, assess
 from laura_engine.reprs import Brief, brief, unusual
@@ -124,7 +124,7 @@ class Policy:
     _margins: Margins = field(init=False, repr=False)
     _table: tuple[Mode, ...] = field(init=False, repr=False)
     _assessments: tuple[Assessment, ...] = field(init=False, repr=False)
-    _ladder: Ladder = field(init=False, repr=False)
+    _mode_order: ModeOrder = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scheme", find_scheme(self.scheme).name)
@@ -204,7 +204,7 @@ class Policy:
             "thresholds": Thresholds(*zip(*(each[:2] for each in assessments), strict=True)),
             "_table": modes,
             "_assessments": assessments,
-            "_ladder": make_ladder(modes, self.max_tm),
+            "_mode_order": order_modes(modes, self.max_tm),
         }
         for name, value in derived.items():
             object.__setattr__(self, name, value)

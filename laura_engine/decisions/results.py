@@ -114,7 +114,7 @@ def build_decision(
     secure, reliable = policy.thresholds
     next_mode = None
     if next_obstacle:
-        following = policy._ladder.above[tm]
+        following = policy._mode_order.next_faster[tm]
         shortfall = finite_db(reliable[following - 1] / next_snr) if next_snr else None
         if shortfall is not None:
             shortfall += policy.reliability_offset_db + offset_db

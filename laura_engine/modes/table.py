@@ -52,21 +52,21 @@ def check_table(modes: Sequence[Mode]) -> None:
         raise InputError(f"Give 1 to {MAX_MODES} modes, not {len(modes)}.", "modes")
 
 
-class Ladder(NamedTuple):
+class ModeOrder(NamedTuple):
     """The order in which a table's modes are preferred.
 
     Attributes:
-        steps: the allowed modes' numbers, from slowest to fastest. Of equal rates, the earlier mode stands higher.
-        above: for outage and each mode, the number of the next faster allowed mode, or 0.
+        allowed: the allowed modes' numbers, from slowest to fastest. Of equal rates, the earlier mode stands higher.
+        next_faster: for outage and each mode, the number of the next faster allowed mode, or 0.
     """
 
-    steps: tuple[int, ...]
-    above: tuple[int, ...]
+    allowed: tuple[int, ...]
+    next_faster: tuple[int, ...]
 
 
-def make_ladder(modes: Sequence[Mode], max_tm: int | None) -> Ladder:
-    """The ladder of the modes up to number `max_tm`."""
+def order_modes(modes: Sequence[Mode], max_tm: int | None) -> ModeOrder:
+    """The order of the modes up to number `max_tm`."""
     rates = [0.0, *(mode.rate for mode in modes)]
-    steps = sorted(range(1, len(rates))[:max_tm], key=lambda tm: (rates[tm], -tm))
-    rising = sorted(steps, key=lambda tm: (rates[tm], tm))
-    return Ladder(tuple(steps), tuple(next((tm for tm in rising if rates[tm] > rate), 0) for rate in rates))
+    allowed = sorted(range(1, len(rates))[:max_tm], key=lambda tm: (rates[tm], -tm))
+    rising = sorted(allowed, key=lambda tm: (rates[tm], tm))
+    return ModeOrder(tuple(allowed), tuple(next((tm for tm in rising if rates[tm] > rate), 0) for rate in rates))
