@@ -68,12 +68,17 @@ def _ending_if_compiling() -> Iterator[None]:
     writer.setblocking(False)
     ended = threading.Event()
     threading.Thread(target=_watch_signals, args=(reader, ended), name="signals", daemon=True).start()
-    usual = signal.set_wakeup_fd(writer.fileno())
+    usual_socket, usual_hook = signal.set_wakeup_fd(writer.fileno()), sys.unraisablehook
+    # Within a callback from the compiler, Python cannot raise KeyboardInterrupt, and would only print a traceback.
+    sys.unraisablehook = lambda lost: (
+        _end_now(signal.SIGINT) if lost.exc_type is KeyboardInterrupt else usual_hook(lost)
+    )
     try:
         yield
     finally:
         ended.set()
-        signal.set_wakeup_fd(usual)
+        signal.set_wakeup_fd(usual_socket)
+        sys.unraisablehook = usual_hook
         writer.close()
 
 
@@ -83,17 +88,21 @@ def _watch_signals(reader: socket.socket, ended: threading.Event) -> None:
     with reader:
         while number := reader.recv(1):
             if number[0] in (signal.SIGINT, signal.SIGTERM) and not ended.wait(_STOP_SECONDS) and is_compiling():
-                try:
-                    for cleanup in _cleanups[::-1]:
-                        cleanup()
-                    warn("Interrupted.")
-                finally:
-                    os._exit(SIGNAL_STATUS + number[0])
+                _end_now(number[0])
+
+
+def _end_now(signal_number: int) -> None:
+    try:
+        for cleanup in _cleanups[::-1]:
+            cleanup()
+        warn("Interrupted.")
+    finally:
+        os._exit(SIGNAL_STATUS + signal_number)
 
 
 @contextmanager
 def _cleaning_up(cleanup: Callable[[], object]) -> Iterator[None]:
-    """Call this after the block, or if `_watch_signals` ends the process within it."""
+    """Call this after the block, or if `_end_now` ends the process within it."""
     _cleanups.append(cleanup)
     try:
         yield

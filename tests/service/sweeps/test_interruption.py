@@ -13,21 +13,22 @@ from tools.processes import clean_environment
 
 # Presses Ctrl-C as a compile starts, and then is as deaf to it as the compiler's machine code.
 DEAF_COMPILER = """
-import contextlib, signal, time
+import contextlib, ctypes, signal, time
 from laura_engine.solver.compiler import compile_listeners
 from laura_engine.warming import KERNELS
 from laura_service.cli import app
 
 def compile_for_ever(name):
     if name not in KERNELS:  # A kernel's callee, so that the look into the cache is over.
-        with contextlib.suppress(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
+        {press}
         time.sleep(600)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 compile_listeners.append(compile_for_ever)
 app()
 """
+UNNOTICED = "with contextlib.suppress(KeyboardInterrupt): signal.raise_signal(signal.SIGINT)"
+IN_A_CALLBACK = "ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()"
 
 
 @pytest.fixture
@@ -74,13 +75,19 @@ def test_they_never_replace_an_earlier_file(interrupted, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("command", "body"), [("serve --port 0", {}), ("decide -", REQUEST), ("evaluate - -o out.json", ENDLESS_SWEEP)]
+    ("command", "body", "press"),
+    [
+        ("serve --port 0", {}, UNNOTICED),
+        ("decide -", REQUEST, IN_A_CALLBACK),
+        ("evaluate - -o out.json", ENDLESS_SWEEP, UNNOTICED),
+    ],
+    ids=["serve", "decide", "evaluate"],
 )
-def test_the_first_ctrl_c_stops_a_compile_and_leaves_no_file(tmp_path, tmp_path_factory, command, body):
+def test_the_first_ctrl_c_stops_a_compile_and_leaves_no_file(tmp_path, tmp_path_factory, command, body, press):
     env = clean_environment({name: tmp_path_factory.mktemp(name) for name in ("NUMBA_CACHE_DIR", "LAURA_DATA_DIR")})
-    arguments = [sys.executable, "-c", DEAF_COMPILER, *command.split()]
+    arguments = [sys.executable, "-c", DEAF_COMPILER.format(press=press), *command.split()]
     run = subprocess.run(
         arguments, input=json.dumps(body), env=env, cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
-    assert run.returncode == 130 and run.stderr.endswith("Interrupted.\n")
+    assert run.returncode == 130 and run.stderr.endswith("Interrupted.\n") and "Traceback" not in run.stderr
     assert (run.stdout + run.stderr).count("Compiling") == 1 and not list(tmp_path.iterdir())
