@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 
 from laura_engine import InputError
-from laura_service.files.headers import MAX_TITLE_LINES, find_header, given_header
+from laura_service.files.headers import MAX_TITLE_LINES, SAMPLE_ROWS, find_header, given_header
 from laura_service.files.lines import (
     COMMENT_MARKS,
     has_number,
@@ -37,7 +37,7 @@ class TextTable(Table):
             first += chunk
             if len(first) > MAX_TITLE_LINES or sum(map(len, first)) > _MAX_TITLE_SIZE:
                 break
-        top = first[: MAX_TITLE_LINES + 20]
+        top = first[: MAX_TITLE_LINES + SAMPLE_ROWS]
         found = given_header(top, list(names)) if names else find_header(top, score)
         self._found, self._score, self._separator, self._width = found, score, found.separator, len(found.names)
         self.header = found.names + [STAMP_COLUMN] * found.stamped
@@ -160,20 +160,19 @@ class TextTable(Table):
         if not (any(cells) or comment) or is_rule(text) or self._is_header(text, cells):
             return True
         for names in readings:
-            marks, shared = self._score(names), set(map(plain, names)) & set(map(plain, self.header))
-            # Comments, and a console's messages, may mention a column in passing.
-            if comment:
-                differs = (
-                    marks == 1 and not has_number(names) and (self._separator != " " or 2 * len(shared) >= len(names))
-                )
-            else:
-                differs = marks > 0 and (not self._found.stamped or 2 * len(shared) >= len(names))
-            if differs:
+            if self._is_another_header(names, comment):
                 raise InputError(
                     f"Line {number} is a header that differs from the one on line {self._found.line}. "
                     "Remove the wrong one, or split the file there."
                 )
         return comment or (self._found.stamped and len(cells) != self._width)
+
+    def _is_another_header(self, names: list[str], comment: bool) -> bool:
+        """Comments, and a console's messages, may mention a column in passing. They must share half their words."""
+        shares_half = 2 * len(set(map(plain, names)) & set(map(plain, self.header))) >= len(names)
+        if comment:
+            return self._score(names) == 1 and not has_number(names) and (self._separator != " " or shares_half)
+        return self._score(names) > 0 and (not self._found.stamped or shares_half)
 
     def _check_quotes(self, cells: list[str], line: int) -> None:
         """A cell may span lines, but one that holds whole rows comes from a quote that was never closed."""

@@ -103,3 +103,7 @@ def test_a_short_curve_is_imported_with_a_warning(tmp_path):
     (tmp_path / "short.csv").write_text("snr,ber\n2,0.02\n3,0.0001\n")
     run = laura("modes", "import", tmp_path / "short.csv", "--rates", "1")
     assert run.exit_code == 0 and "covers BER 0.02 to 0.0001" in run.stderr
+
+
+def test_spaces_within_a_name_do_not_divide_a_comma_separated_header():
+    assert read("SNR in dB,PER of code A,note\n0,1,\n1,0.1,")[0].bler == (1, 0.1)
