@@ -38,6 +38,15 @@ def is_total(cells: list[str]) -> bool:
     return bool(cells) and cells[0].rstrip(":").lower() in ("total", "totals", "sum", "average")
 
 
+def is_sentence(text: str, cells: list[str], separator: str) -> bool:
+    """A remark such as `Stopped early at 2.0 dB.`, which may mention a column and is still no header."""
+    if separator != " " and has_number(cells):
+        return False
+    words = text.split()
+    is_prose = len(words) > 2 and 2 * sum(word.rstrip(",:.!").isalpha() for word in words) > len(words)
+    return is_prose and words[0][0].isalpha() and words[-1].endswith((".", "!"))
+
+
 def has_number(cells: list[str]) -> bool:
     """Whether any cell is a bare number."""
     return any(map(_NUMBER.fullmatch, cells))
@@ -92,9 +101,15 @@ def join_units(words: list[str]) -> list[str]:
 
 
 def name_readings(line: str, separator: str) -> list[list[str]]:
-    """The ways to read a line as names. In aligned text, a single space may lie within a name."""
+    """The ways to read a line as names, the likeliest first.
+
+    In aligned text, a single space may lie within a name, and a word in brackets that stands apart may be a name.
+
+    >>> name_readings("dl snr (dB)  nok  (%)", " ")
+    [['dl', 'snr (dB)', 'nok (%)'], ['dl snr (dB)', 'nok (%)'], ['dl', 'snr (dB)', 'nok', '(%)']]
+    """
     cells = split_cells(line, separator)
     if separator != " ":
         return [cells]
     aligned = re.split(r"\s*[\t|][\s|]*|\s{2,}", line.strip().lstrip("#%").strip(" \t|"))
-    return [join_units(cells), join_units(aligned)]
+    return [join_units(cells), join_units(aligned), [name for group in aligned for name in join_units(group.split())]]

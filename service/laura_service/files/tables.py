@@ -12,6 +12,7 @@ from laura_service.files.lines import (
     has_number,
     is_comment,
     is_rule,
+    is_sentence,
     is_total,
     is_units,
     name_readings,
@@ -153,6 +154,9 @@ class TextTable(Table):
     def _is_other(self, number: int, text: str, cells: list[str]) -> bool:
         """Raises for a header that differs, as where two logs were joined: the rows below it would be misread."""
         if cells == self._found.names or is_total(cells):
+            return True
+        is_full_row = self._separator != " " and len(cells) == self._width
+        if not is_full_row and is_sentence(text, cells, self._separator):
             return True
         if has_number(cells):
             return False

@@ -55,9 +55,11 @@ def _role(name: str) -> tuple[str, bool] | None:
             return role, True
     if len(key) > 60 or _NOT_MEASURED.intersection(words(name)):
         return None
+    if re.search(r"si?nr(in)?(db)?(per)?(info|information)?bit(?!err)", key):
+        return "ebn0", False
     if (kind := error_kind(name)) in _OPTIONS:
         return ("ber" if kind == "bit" else "bler"), False
-    if re.search(r"ebn[0o]|snr(db)?perbit", key):
+    if re.search(r"ebn[0o]", key):
         return "ebn0", False
     return ("snr", False) if re.search(r"esn[0o]|si?nr", key) else None
 

@@ -82,7 +82,7 @@ def check_one_curve(
     for column, name in enumerate(header):
         values = [_value(row.cells[column]) for row in rows]
         sizes = Counter(values)
-        if column in used or len(sizes) < 2:
+        if column in used or len(sizes) < 2 or plain(name) == "status":  # A status says why a point's run ended.
             continue
         is_label = min(sizes.values()) > 1 and all(isinstance(value, str) and value[:1].isalpha() for value in sizes)
         is_setting = bool(_SETTINGS.fullmatch(" ".join(words(name))))

@@ -107,3 +107,15 @@ def test_a_short_curve_is_imported_with_a_warning(tmp_path):
 
 def test_spaces_within_a_name_do_not_divide_a_comma_separated_header():
     assert read("SNR in dB,PER of code A,note\n0,1,\n1,0.1,")[0].bler == (1, 0.1)
+
+
+@pytest.mark.parametrize("name", ["SNR per bit (dB)", "snr/bit", "Average SNR per information bit"])
+def test_an_snr_per_bit_is_eb_n0(name):
+    assert read(f"{name},BER\n0,0.2\n1,0.01")[0].snr_db == pytest.approx((-3.0103, -2.0103), abs=1e-4)
+
+
+@pytest.mark.parametrize("separator", [" | ", ",", "  "])
+def test_a_closing_sentence_is_neither_a_header_nor_a_point(separator):
+    rows = ["EbNo [dB],BER,status", "0,0.2,enough", "1,0.1,enough", "2,0.01,timeout", "3,0,timeout", ""]
+    text = "\n".join(rows).replace(",", separator) + "\nThe run is over, with no error @ EbNo = 3.0 dB.\n"
+    assert read(text)[0].ber == (0.2, 0.1, 0.01, 0)

@@ -115,3 +115,14 @@ def test_blocks_that_are_plain_and_blocks_that_are_not_read_alike(separator):
     frames = read("\n".join([separator.join(["t", "sd", "sr", "rd"]), *rows]))
     assert [frame.snrs_db for frame in frames] == [[n % 30, n % 7 / 4, -n % 11] for n in range(len(rows))]
     assert frames[-1].line == len(rows) + 2
+
+
+def test_a_bracket_that_stands_apart_is_a_column_of_its_own():
+    header = "     |----DL-----|-----UL------\n rnti | sd  nok  (%) | sr  rd  nok  (%)\n"
+    rows = " 46a1 |  3    0   0% | 14.5  20    1   2%\n", " 46a1 |  4    0   0% |  n/a  21    0   0%\n"
+    assert levels(header + rows[0] + header + rows[1]) == [[3, 14.5, 20], [4, None, 21]]
+
+
+def test_a_row_that_ends_in_a_sentence_is_still_a_frame():
+    text = "t,sd,sr,rd,remark\na,1,2,3,all is as it should be.\nb,-,-,-,the radio is off for now.\nThe log ends here."
+    assert levels(text) == [[1, 2, 3], [None] * 3]
