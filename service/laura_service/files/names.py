@@ -3,6 +3,7 @@
 import csv
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from itertools import islice
@@ -27,9 +28,26 @@ def split_names(text: str) -> list[str]:
 
 
 def show(names: Iterable[str]) -> str:
-    """Names for a message, which stays short however many there are."""
-    text = ", ".join(f'"{name[:100]}"' if "," in name else name[:100] for name in islice(filter(None, names), 200))
-    return text if len(text) <= 1000 else f"{text[:1000]}..."
+    """Names for a message, as `split_names` reads them. It stays short however many there are."""
+    text = ", ".join(map(_quoted, islice(filter(None, names), 200)))
+    return text if len(text) <= 1000 else f"{text[:1000].rsplit(', ', 1)[0]}, ..."
+
+
+def _quoted(name: str) -> str:
+    return '"{}"'.format(name.replace('"', '""')) if "," in name or name.startswith('"') else name
+
+
+def numbered(header: list[str]) -> list[str]:
+    """Names that each match one column. Only these belong in a hint.
+
+    >>> numbered(["time", "snr", "snr"])
+    ['time', 'snr#1', 'snr#2']
+    """
+    spellings, seen, names = Counter(header), Counter[str](), []
+    for name in header:
+        seen[plain(name)] += 1
+        names.append(f"{name}#{seen[plain(name)]}" if name and spellings[name] > 1 else name)
+    return names
 
 
 def share_of(names: Iterable[str]) -> Score:
@@ -67,11 +85,12 @@ def find_column(header: list[str], name: str, field: str) -> int:
     if len(found) > 1:
         raise InputError(f"{len(found)} columns are named {name!r}. Choose one, as {name}#1 or {name}#2.", field)
     if not found:
-        raise InputError(f"No column is named {name!r}.{suggest(name, header)} The columns are: {show(header)}", field)
+        names = numbered(header)
+        raise InputError(f"No column is named {name!r}.{suggest(name, names)} The columns are: {show(names)}", field)
     return found[0]
 
 
 def suggest(name: str, names: Iterable[str]) -> str:
     """A hint at the closest name, with a space before it, if any is close."""
-    choices = [choice[:100] for choice in islice(names, 200)]
+    choices = [choice for choice in islice(names, 200) if len(choice) <= 200]
     return "".join(f" Did you mean {close!r}?" for close in get_close_matches(name[:200], choices, n=1))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from laura_engine import InputError
-from laura_service.files.names import find_column, matches, plain, share_of, show, split_names
+from laura_service.files.names import find_column, matches, numbered, plain, share_of, show, split_names
 from laura_service.files.reading import Table
 from laura_service.files.units import Stated, error_kind, stated, words
 
@@ -119,7 +119,7 @@ def find_series(table: Table, choice: Choice, warn: Callable[[str], object]) -> 
     if not axis:
         raise InputError(
             "There is no SNR column. A mode needs error rates against Es/N0, Eb/N0 or SNR: choose it with --snr or "
-            f"--ebn0. The columns are: {show(header)}"
+            f"--ebn0. The columns are: {show(numbered(header))}"
         )
     roles[axis] = chosen.get(axis) or _only(header, found[axis], f"--{axis}")
     if axis == "snr" and len(found.get("ebn0", ())) == 1:
@@ -154,7 +154,9 @@ def _rate_roles(
             if source and (not roles or len(found[source]) == 1):
                 roles[source] = _only(header, found[source], f"--{role}" if source == role else "--errors")
         for role, [column] in roles.items():
-            if others := [name for i, name in enumerate(header) if i != column and _role(name) == (role, False)]:
+            if others := [
+                name for i, name in enumerate(numbered(header)) if i != column and _role(name) == (role, False)
+            ]:
                 warn(f"It reads {header[column]}, and not {show(others)}. Choose others with --{role}.")
         if roles:
             return roles
@@ -162,7 +164,7 @@ def _rate_roles(
         raise InputError(
             "There is no BER column, nor one of block errors. Choose bit error rates with --ber, block, frame or "
             "packet error rates with --bler, or counts with --errors and either --bits or --blocks. "
-            f"The columns are: {show(header)}"
+            f"The columns are: {show(numbered(header))}"
         )
     columns = chosen.get("errors") or _only(header, found["errors"], "--errors")
     return {_counted(header[columns[0]], known - set(found) | set(chosen), known, warn): columns}
@@ -182,7 +184,7 @@ def _counted(name: str, given: set[str], known: set[str], warn: Callable[[str], 
 
 def _only(header: list[str], columns: list[int], option: str) -> list[int]:
     if len(columns) > 1:
-        names = show(header[column] for column in columns)
+        names = show(map(numbered(header).__getitem__, columns))
         raise InputError(
             f"Keep only one of the columns {names}, or choose with {option}. Each gives a curve of its own."
         )

@@ -1,6 +1,7 @@
 """Which rows of a table make up each curve. Curves are never merged: the result would describe no decoder."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import pairwise
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 from laura_engine import InputError
 from laura_engine.limits import MAX_CURVE_POINTS, MAX_MODES
-from laura_service.files.names import find_column, plain, show
+from laura_service.files.names import find_column, numbered, plain, show
 from laura_service.files.reading import Table
 from laura_service.files.units import words
 
@@ -91,10 +92,11 @@ def check_one_curve(
         if is_label or (is_setting and (len(sizes) < len(rows) or name.lower() != "index")) or parts:
             named.append((not is_setting, not is_label, len(sizes), column))
     if named:
-        name, values = header[column := min(named)[-1]], [*dict.fromkeys(row.cells[column] for row in rows)]
+        name, values = numbered(header)[column := min(named)[-1]], [*dict.fromkeys(row.cells[column] for row in rows)]
         raise InputError(
             f"The column {name} tells several curves apart: {show(map(str, values))}. Make a mode of each with "
-            f"--by {name}, or choose one with --where {name}={values[0]}. {_WAY_ON}"
+            f"--by {shlex.quote(show([name]))}, or choose one with --where {shlex.quote(f'{name}={values[0]}')}. "
+            f"{_WAY_ON}"
         )
     if mixed:
         raise InputError(f"The rows seem to hold several curves, since {mixed}. Give each a file of its own. {_WAY_ON}")

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from laura_engine import InputError
-from laura_service.files.names import expand, find_column, matches, plain, share_of
+from laura_service.files.names import expand, find_column, matches, numbered, plain, share_of
 from laura_service.files.opening import open_table
 from laura_service.files.reading import MAX_COLUMNS, NamedFile, Reading
 from laura_service.traces.links import Link, find_links, link_names
@@ -45,7 +45,7 @@ class RowAFrame:
         return find_column(header, link.name, link.kind.name)
 
     def _column_holding(self, name: str) -> str | None:
-        header = self._table.header[: MAX_COLUMNS // 16]
+        header = numbered(self._table.header)[: MAX_COLUMNS // 16]
         with suppress(InputError, StopIteration):
             block = next(self._table.blocks(range(len(header)), 0))
             return next(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from laura_engine import InputError
-from laura_service.files.names import find_column, matches, plain, share_of, show, split_names, suggest
+from laura_service.files.names import find_column, matches, numbered, plain, share_of, show, split_names, suggest
 from laura_service.files.opening import open_table
 from laura_service.files.reading import NamedFile, Reading, errors_in
 from laura_service.files.units import Stated, stated
@@ -142,7 +142,7 @@ class RowALink:
         if self._spec.value:
             self._check_found("file", [part.name for part in self._parts], " For a row a link, name the column link.")
         else:
-            self._check_found("column", [name for part in self._parts for name in part.table.header])
+            self._check_found("column", [name for part in self._parts for name in numbered(part.table.header)])
         if unused := [part.name for part in self._parts if not part.readers]:
             self._reading.warn(
                 f"No link is read from {show(unused)}. Security does not cover a relay that is left out."

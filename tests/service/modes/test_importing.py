@@ -87,6 +87,8 @@ def test_rates_and_counts_keep_their_kind(text, flags, curve):
         ("snr,ber\n0,.2\n1,1e-5\n\n6,.3\n7,.01", [], "leaps"),
         ("snr,ber\n0,.2\n2,.02\n4,.002\n1,.4\n3,.1\n5,.01", [], "start again"),
         (SIONNA, ["--by=MCS"], "The column CBS"),
+        ("snr,code rate,ber\n0,1/2,.2\n1,1/2,.1\n2,3/4,.09\n3,3/4,.01", [], "--by 'code rate', or"),
+        ("snr,BER,BER\n0,.2,.3\n1,.1,.2", [], "BER#1, BER#2"),
         (WIDE, [], '"Polar, (n=128)"'),
         ("snr,ber_a,ber_b\n0,.2,.3\n1,.1,.2", [], "choose with --ber"),
         ("snr,FER\n0,1\n1,.1", ["--ber=fer"], "as block errors, not bit errors"),

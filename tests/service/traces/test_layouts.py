@@ -82,6 +82,7 @@ def test_a_file_a_link_is_joined_on_its_key(client, tmp_path):
         ("2025-01-01,up,3 dB\n2025-01-02,up,4 dB", {}, "no header"),
         ("1,2,3", {"columns": "sd,sr,rd,t"}, "Line 1 has 3 cells"),
         ("sd,sr,sr,rd\n1,2,3,4", {}, "as sr#1 or sr#2"),
+        ("sd,up,up,rd\n1,2,3,4", {}, "The columns are: sd, up#1, up#2, rd"),
     ],
 )
 def test_a_layout_that_cannot_be_read_says_why(files, options, message):
