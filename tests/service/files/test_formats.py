@@ -92,6 +92,17 @@ def test_sheets_structs_and_bare_matrices_are_chosen_by_name():
     assert levels(saved(np.save, MATRIX), columns=",".join(NAMES)) == ROWS
 
 
+@pytest.mark.parametrize("indent", [None, 1])
+def test_the_lists_of_one_json_object_are_columns(indent):
+    lists = {"run": 2, "sd": [r[0] for r in ROWS], "sr": [r[1:3] for r in ROWS], "rd": [r[3:] for r in ROWS]}
+    assert levels(json.dumps(lists, indent=indent)) == ROWS
+
+
+def test_one_json_line_may_still_be_one_frame():
+    assert levels(JSON_LINES.splitlines()[0]) == ROWS[:1]
+    assert levels('{"snr": [1, 2, 3]}', sd="snr[0]", sr="snr[1]", rd="snr[2]") == [[1, 2, 3]]
+
+
 def test_json_lines_may_nest_lack_keys_and_break_off():
     text = '# run 2\n{"t": 1, "snr": {"sd": 1, "rd": 3}}\n\n{"snr": {"sd": NaN, "sr": "2", "rd": 3}}\n{"snr": {"sd'
     assert levels(text, sd="snr.sd", sr="snr.sr", rd="snr.rd") == [[1, None, 3], [None, 2, 3], "malformed_row"]
@@ -125,7 +136,7 @@ OTHER_FILES = {
     "binary data": random.Random(1).randbytes(4000),
     "binary data, not": np.linspace(1, 9, 500, dtype="f4").tobytes(),
     "JSON document": json.dumps([{"sd": 1, "sr": 2, "rd": 3}], indent=1),
-    "one JSON": json.dumps({"sd": [1], "sr": [2], "rd": [3]}, indent=1),
+    "one JSON": json.dumps({"rows": [{"sd": 1, "sr": 2, "rd": 3}]}, indent=1),
     "HTML": "<!DOCTYPE html>\n<html><body>Not found</body></html>",
     "within another": gzip.compress(gzip.compress(TEXT)),
 }

@@ -69,6 +69,8 @@ def test_curves_by_columns_become_a_mode_each():
         ("snr,errors,bits\n-9,30,100\n20,0,1e6", [], {"ber": [0.3, 0], "bits": [100, 1e6]}),
         ("snr,wrong\n-9,30\n20,1", ["--errors=wrong", "--bits=100"], {"ber": [0.3, 0.01]}),
         ("snr,ber,per\n-9,0.3,100\n20,0.01,40", [], {"ber": [0.3, 0.01]}),
+        ('{"snr": [-9, 20], "ber": [0.3, 1e-7]}', [], {"ber": [0.3, 1e-7]}),
+        ('{\n "code": "polar",\n "snr": [-9, 20],\n "fer": [1, 0.1]\n}', [], {"bler": [1, 0.1]}),
         (gzip.compress(b"snr,ber\n-9,0.3\n20,0.01", mtime=0), [], {"ber": [0.3, 0.01]}),
     ],
 )
