@@ -62,12 +62,14 @@ class Table(ABC):
 
     Attributes:
         header: the columns' names.
+        line_above: the cells of the line above the header, which may name groups of columns.
         other_lines: how many lines below the header have so far been no row of data.
         typed: whether the file stores numbers as such, so that a point is a decimal point.
         comma_separated: whether commas separate the cells.
     """
 
     header: list[str]
+    line_above: Sequence[str] = ()
     other_lines = 0
     typed = True
     comma_separated = False

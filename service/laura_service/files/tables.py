@@ -42,6 +42,8 @@ class TextTable(Table):
         found = given_header(top, list(names)) if names else find_header(top, score)
         self._found, self._score, self._separator, self._width = found, score, found.separator, len(found.names)
         self.header = found.names + [STAMP_COLUMN] * found.stamped
+        above = [line for line in top[: max(found.line - 1, 0)] if line.strip()]
+        self.line_above = split_cells(above[-1], found.separator) if above else ()
         self.typed, self.comma_separated = typed, found.separator == "," and not typed
         self._units: list[str] = []
         self._lines_read = found.line

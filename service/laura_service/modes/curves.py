@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import BinaryIO
 
 from laura_engine import BerCurve, InputError
@@ -17,6 +16,7 @@ from laura_service.files.reading import Reading, Table, errors_in
 from laura_service.files.units import Stated, stated
 from laura_service.modes.curve_columns import Choice, Series, check_labels, find_series, score
 from laura_service.modes.curve_rows import Row, check_one_curve, read_rows, split_rows
+from laura_service.modes.digitizer import digitized_series, has_xy_pairs
 from laura_service.modes.sionna import LEVELS, read_sionna
 
 # Es/N0 and Eb/N0 are printed to two decimals; a larger mismatch means another rate.
@@ -65,8 +65,8 @@ def _whole(counts: list[float] | None) -> list[float] | None:
 def read_curves(file: BinaryIO, choice: Choice, reading: Reading) -> Iterator[Measured]:
     """A curve for each chosen column, and within that for each value of the columns in `by`."""
     sionna = read_sionna(file, reading)
-    table = sionna or open_table(file, partial(score, choice), reading)
-    every_series = find_series(table, choice, reading.warn)
+    table = sionna or open_table(file, lambda header: 1 if has_xy_pairs(header) else score(choice, header), reading)
+    every_series = digitized_series(table, choice, reading.warn) or find_series(table, choice, reading.warn)
     rows = read_rows(table, choice.where)
     by = [find_column(table.header, name, "--by") for flag in choice.by for name in split_names(flag)]
     if sionna and not by:
@@ -102,10 +102,11 @@ def _read(
     main = next((rate for rate in measured if not all(map(math.isnan, values[rate]))), measured[0])
     kept = []
     for index, row in enumerate(rows):
-        if math.isnan(values[axis][index]) or math.isnan(values[main][index]):
-            warn(f"Line {row.line} lacks its SNR or its {main.upper()}, and is left out.")
-        else:
+        gaps = math.isnan(values[axis][index]), math.isnan(values[main][index])
+        if not any(gaps):
             kept.append(index)
+        elif not all(gaps):  # Where both lack, this curve is only shorter than the one beside it.
+            warn(f"Line {row.line} lacks its SNR or its {main.upper()}, and is left out.")
     values = {role: [column[index] for index in kept] for role, column in values.items()}
     for rate in measured:
         if any(map(math.isnan, values[rate])):

@@ -108,6 +108,19 @@ def test_curves_are_never_merged_or_mistaken(text, flags, message):
     assert (result.exit_code, result.stdout) == (1, "") and message in result.stderr
 
 
+def test_a_digitized_plot_gives_a_mode_a_data_set():
+    text = 'polar,,"turbo, long",\nX,Y,X,Y\n0,0.3,4,0.2\n2,0.001,6,0.01\n1,0.05,,\n'
+    assert curves(text, rates="1,2") == {
+        "polar": {"snr_db": [0, 2, 1], "ber": [0.3, 0.001, 0.05]},
+        "turbo, long": {"snr_db": [4, 6], "ber": [0.2, 0.01]},
+    }
+    warnings = run(text, rates="1,2").stderr
+    assert "--ebn0 X" in warnings and "--bler Y" in warnings and "lacks" not in warnings
+    told = curves(text, "--ebn0=X", "--bler=Y", rates="1,10")
+    assert told["turbo, long"] == {"snr_db": [14, 16], "bler": [0.2, 0.01]}
+    assert curves(text, "--snr=X#2", "--ber=Y#2") == {"Y": {"snr_db": [4, 6], "ber": [0.2, 0.01]}}
+
+
 def test_sionnas_tables_serve_at_a_block_error_target(client):
     result = run(SIONNA, "--where=CBS=500", "--blocks=3000", rates="0.5,0.6")
     table = json.loads(result.stdout)
