@@ -10,6 +10,7 @@ from laura_engine.decisions.problem import count_coalitions
 from laura_engine.decisions.solving import Frames, Solution, solve
 from laura_engine.evaluation.run import Run, num_cores
 from laura_engine.evaluation.sweep import check_size
+from laura_engine.modes.error_rates import ber_exceeds_bler
 from laura_engine.modes.standard import named_table, table_name
 from laura_engine.modes.table import check_table
 from laura_engine.modes.targets import Targets
@@ -33,6 +34,7 @@ __all__ = [  # noqa: RUF022
     "table_name",
     "named_table",
     "check_table",
+    "ber_exceeds_bler",
     "Targets",
     "assess",
     "assess_policy",

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from laura_engine.errors import InputError, require_number
 from laura_engine.limits import BITS, MAX_CURVE_POINTS, SNR_DB
-from laura_engine.modes.error_rates import ErrorRates
+from laura_engine.modes.error_rates import ErrorRates, ber_exceeds_bler
 from laura_engine.modes.targets import Targets
 from laura_engine.reprs import Brief
 
@@ -22,6 +22,8 @@ class BerCurve(Brief):
     Where noise makes a curve rise, security takes the lowest rate seen so far, and reliability the highest
     still to come. A point without errors ends the secure range. It counts towards reliability only if the
     number sent is known, and then as a rate of 3 over that number.
+
+    A `ber` that clearly exceeds `bler` at any point was measured before the decoder. Security does not rest on it.
 
     Attributes:
         snr_db: Es/N0 of each point.
@@ -70,10 +72,19 @@ class BerCurve(Brief):
         return ErrorRates("ber", self.snr_db, self.ber, self.bits)
 
     @cached_property
+    def _has_raw_ber(self) -> bool:
+        return bool(self.ber and self.bler and ber_exceeds_bler(self.ber, self.bler))
+
+    @cached_property
     def _overheard(self) -> ErrorRates:
-        if self.ber is None or self.sliced_ber is None:
+        """The lowest BER that each point allows a relay."""
+        if self.ber is None:
             return self._decoded
-        return ErrorRates("ber", self.snr_db, list(map(min, self.ber, self.sliced_ber)), self.bits)
+        if self._has_raw_ber:
+            raise InputError("Its BER exceeds its block error rate, so it was measured before the decoder.")
+        ceilings = [rate or 1.0 for rate in self.bler or ()]
+        lowest = map(min, zip(*filter(None, (self.ber, self.sliced_ber, ceilings)), strict=True))
+        return ErrorRates("ber", self.snr_db, list(lowest), self.bits)
 
     @cached_property
     def _blocks(self) -> ErrorRates | None:
@@ -87,7 +98,7 @@ class BerCurve(Brief):
 
     def lowest_ber(self, snr: float) -> float | None:
         """The BER that a relay may reach at a linear SNR; None where it was not measured."""
-        return self._overheard.lower.rate(snr) if self.ber else None
+        return self._overheard.lower.rate(snr) if self.ber and not self._has_raw_ber else None
 
     def highest_ber(self, snr: float) -> float | None:
         """The BER that the destination may suffer at a linear SNR; None where it was not measured."""

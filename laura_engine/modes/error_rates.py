@@ -12,6 +12,20 @@ from laura_engine.units import finite_db, from_db
 
 # No error in n trials bounds the rate by 3 / n, with 95% confidence.
 _RULE_OF_THREE = 3.0
+# Rounding, or a separate run for each rate, can put a BER this many times above its block error rate, or put a BER
+# this high beside a block error rate of 0.
+_NOISE_RATIO, _NOISE_BER = 1.5, 1e-3
+
+
+def ber_exceeds_bler(ber: Sequence[float], bler: Sequence[float]) -> bool:
+    """Whether a BER clearly lies above the block error rate at the same SNR.
+
+    Wrong bits lie in wrong blocks, so no BER after the decoder can. Such a BER was measured before it.
+
+    >>> ber_exceeds_bler([0.16, 0.10], [1, 0.03]), ber_exceeds_bler([0.16, 1e-5], [1, 0])
+    (True, False)
+    """
+    return any(bits > (_NOISE_RATIO * blocks if blocks else _NOISE_BER) for bits, blocks in zip(ber, bler, strict=True))
 
 
 class Envelope(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import Field
 
-from laura_engine import BUILT_IN_MODES, Mode
-from laura_engine.internal import Targets, assess
+from laura_engine import BUILT_IN_MODES, BerCurve, Mode
+from laura_engine.internal import Targets, assess, ber_exceeds_bler
 from laura_engine.terms import Basis, ListenerDecoder
 from laura_engine.units import finite_db
 from laura_service.http.schemas import Reply, invalid
@@ -16,6 +16,10 @@ _PAPERS_FAULT = (
     "error-free. The other fits are unchecked. For real radios use a measured table, or listener_decoder any."
 )
 _FROM_THE_BOUND = "The table does not show a relay's BER, so the secure threshold is the bound against any decoder."
+_RAW_BER = (
+    "Its BER exceeds its block error rate, so it was measured before the decoder. The secure threshold is the bound "
+    "against any decoder instead. Give the BER of the decoded bits."
+)
 
 
 class ModeLabel(Reply):
@@ -84,7 +88,6 @@ def list_table(modes: tuple[Mode, ...], targets: Targets, decoder: ListenerDecod
     """A `ModeList`, as JSON values."""
     rows, assessments = [], assess(modes, targets, decoder, True)
     for tm, (mode, (secure, reliable, basis, own)) in enumerate(zip(modes, assessments, strict=True), 1):
-        faulty = mode == BUILT_IN_MODES[1] and basis == "fit"
         rows.append(
             {
                 "tm": tm,
@@ -96,17 +99,31 @@ def list_table(modes: tuple[Mode, ...], targets: Targets, decoder: ListenerDecod
                 "reliable_snr_linear": reliable,
                 "security_basis": basis,
                 "targets": {name: target for name, target in own._asdict().items() if target},
-                "note": _PAPERS_FAULT
-                if faulty
-                else _FROM_THE_BOUND
-                if (basis, decoder) == ("bound", "table")
-                else None,
+                "note": _note(mode, basis, decoder),
             }
         )
     shared = (
         values[0] if len(set(values)) == 1 else None for values in zip(*(a.targets for a in assessments), strict=True)
     )
     return {**dict(zip(Targets._fields, shared, strict=True)), "modes": rows}
+
+
+def _note(mode: Mode, basis: Basis | None, decoder: ListenerDecoder) -> str | None:
+    if mode == BUILT_IN_MODES[1] and basis == "fit":
+        return _PAPERS_FAULT
+    if _has_raw_ber(mode):
+        return _RAW_BER
+    return _FROM_THE_BOUND if (basis, decoder) == ("bound", "table") else None
+
+
+def _has_raw_ber(mode: Mode) -> bool:
+    curve = mode.performance
+    return isinstance(curve, BerCurve) and bool(curve.ber and curve.bler and ber_exceeds_bler(curve.ber, curve.bler))
+
+
+def raw_ber_warning(modes: tuple[Mode, ...]) -> str | None:
+    """What to tell a user whose table has a BER from before the decoder."""
+    return next((f"Mode {tm}: {_RAW_BER}" for tm, mode in enumerate(modes, 1) if _has_raw_ber(mode)), None)
 
 
 def as_given(row: Any) -> Any:

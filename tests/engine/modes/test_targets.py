@@ -90,3 +90,15 @@ def test_dvb_s2_has_the_standards_figures_and_the_bound():
     assert policy.thresholds.secure == Policy(modes="dvb-s2", listener_decoder="any").thresholds.secure
     with pytest.raises(InputError, match=r"paper, .*dvb-s2"):
         Policy(modes="dvb")
+
+
+@pytest.mark.parametrize("bler", [[1, 0.6, 0.03, 0.001], [1, 1, 0.09, 0]])
+def test_a_ber_above_the_block_error_rate_never_counts_for_security(bler):
+    policy = policy_of({"ber": [0.16, 0.13, 0.11, 0.08], "bler": bler}, bler_target_destination=0.1)
+    assert policy.thresholds.secure == pytest.approx([BOUND], abs=1e-6) and basis(policy) == "bound"
+    assert policy.modes[0].performance.lowest_ber(1.0) is None
+
+
+def test_a_ber_a_little_above_the_block_error_rate_is_held_down_to_it():
+    curve = BerCurve(snr_db=SNRS, ber=[0.2, 0.12, 0.01, 1e-5], bler=[1, 0.1, 0.02, 0])
+    assert curve.secure_snr(0.1) == pytest.approx(1)

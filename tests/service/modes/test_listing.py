@@ -1,8 +1,10 @@
+import json
+
 import pytest
 
 from laura_engine.terms import TABLE_NAMES
 from laura_service.modes.listing import ModeList
-from tests.service.helpers import REQUEST, SWEEP, fault, ok
+from tests.service.helpers import REQUEST, SWEEP, fault, laura, ok
 
 STRONG = {"snr_db": {"sd": 20, "sr": [4, 6], "rd": [20, 12]}}
 
@@ -45,3 +47,12 @@ def test_a_block_target_replaces_only_a_ber_target_that_was_not_given(client):
     for more in (settings, {"modes": "dvb-s2", "max_tm": 9}):
         result = ok(client.post("/evaluate", json=SWEEP | more))
         assert ok(client.post("/evaluate", json=result["settings"])) == result
+
+
+def test_a_posted_or_stored_mode_with_a_ber_from_before_the_decoder_rests_on_the_bound(client):
+    table = {"modes": [{"rate": 1, "curve": {"snr_db": [0, 2, 3], "ber": [0.16, 0.11, 0.08], "bler": [1, 0.02, 1e-3]}}]}
+    body = {**table, "bler_target_destination": 0.1, "snr_db": {"sd": 20, "sr": [1], "rd": [20]}}
+    answer = ok(client.post("/decide", json=body))
+    assert answer["security_basis"] == "bound" and answer["power"]["source"] * 10**0.1 <= 0.445
+    listed = laura("modes", "list", "-", "--bler-target-destination=0.1", input=json.dumps(table)).stdout
+    assert "-3.52" in listed and "before the decoder" in listed
