@@ -32,6 +32,11 @@ _SHORT_UNITS = {Stated.LINEAR: r"ratio|(m?w)/\1", Stated.OTHER_POWER: r"[uμnp]?
 _SNR = r"si?nr|snir|ci?nr|e[sb]n[0o]"
 _POWER = r"rssi?|rsrp|rscp|rcpi|rxlev(?:el)?|prx|(?:rx|recv|received?|sig|signal)(?:power|pwr|pow|level|strength)"
 _OTHER = r"rsrq|cqi|lqi|pathloss"
+_BEFORE_DECODER = (
+    r"\b(?:ber)?(?:raw|un ?(?:de)?coded|uncorrected|sliced|demod(?:ulator)?)(?:ber)?\b"
+    r"|\b(?:pre|before(?: the)?) ?(?:fec|ecc|dec|viterbi|ldpc|correction|ber)|^ber (?:pre|before)$"
+    r"|^(?:ch|chan|channel) ?(?:ber|bit err)|^ber (?:chan|channel)$"
+)
 _ANY_UNIT = "|".join(_UNITS.values())
 # Where a name is written without breaks, these are still words. `lin` is one in `snrlin`, and not in `berlin`.
 _FUSED = re.compile(
@@ -106,6 +111,15 @@ def is_unit(cell: str) -> bool:
     """Whether a cell holds a unit and nothing else."""
     text = unicodedata.normalize("NFKC", cell[:30]).lower().strip("()[]{}<> ").removeprefix("in ")
     return bool(text == "%" or _matching(_UNITS, text) or _matching(_SHORT_UNITS, text))
+
+
+def is_before_decoder(*labels: str) -> bool:
+    """Whether labels say that an error rate is that of the channel's bits, which a decoder has yet to correct.
+
+    >>> [is_before_decoder(name) for name in ("raw_ber", "preFEC BER", "BER (uncoded)", "postBER", "BER channel A")]
+    [True, True, True, False, False]
+    """
+    return any(re.search(_BEFORE_DECODER, " ".join(words(label))) for label in labels)
 
 
 def error_kind(*labels: str) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from laura_engine import InputError
 from laura_service.files.names import find_column, matches, numbered, plain, share_of, show, split_names
 from laura_service.files.reading import Table
-from laura_service.files.units import Stated, error_kind, stated, words
+from laura_service.files.units import Stated, error_kind, is_before_decoder, stated, words
 
 _COUNT = r"(?:n|no|num|number|total)?(?:of)?"
 _ERRORS = r"err(?:or)?s?(?:count)?\d*"
@@ -57,6 +57,8 @@ def _role(name: str) -> tuple[str, bool] | None:
         return None
     if re.search(r"si?nr(in)?(db)?(per)?(info|information)?bit(?!err)", key):
         return "ebn0", False
+    if is_before_decoder(name) and (error_kind(name) == "bit" or re.search("^ber|ber$", key)):
+        return "raw_ber", False
     if (kind := error_kind(name)) in _OPTIONS:
         return ("ber" if kind == "bit" else "bler"), False
     if re.search(r"ebn[0o]", key):
@@ -86,7 +88,7 @@ def score(choice: Choice, header: list[str]) -> float:
     counted = roles & {"errors", "bit_errors", "block_errors"} and (
         roles & {"bits", "blocks"} or choice.columns.get("bits") or choice.columns.get("blocks")
     )
-    return 0.6 * bool(counted or roles & {"ber", "bler"}) + 0.4 * bool(roles & {"snr", "ebn0"})
+    return 0.6 * bool(counted or roles & {"ber", "bler", "raw_ber"}) + 0.4 * bool(roles & {"snr", "ebn0"})
 
 
 def _names(header: list[str], flags: Sequence[str]) -> list[str]:
@@ -137,6 +139,12 @@ def find_series(table: Table, choice: Choice, warn: Callable[[str], object]) -> 
     return [Series(header[columns[main]] if named else "", columns, counts) for columns in series]
 
 
+def plain_bler_column(header: list[str]) -> int | None:
+    """The column named as a block error rate and nothing more, which thus belongs to any BER beside it."""
+    columns = [column for column, name in enumerate(header) if _role(name) == ("bler", True)]
+    return columns[0] if len(columns) == 1 else None
+
+
 def _rate_roles(
     header: list[str],
     found: dict[str, list[int]],
@@ -158,6 +166,11 @@ def _rate_roles(
                 name for i, name in enumerate(numbered(header)) if i != column and _role(name) == (role, False)
             ]:
                 warn(f"It reads {header[column]}, and not {show(others)}. Choose others with --{role}.")
+        if "raw_ber" in found and not roles.keys() & {"ber", "bit_errors"}:
+            message = _raw_ber_message(header[found["raw_ber"][0]])
+            if not roles:
+                raise InputError(message)
+            warn(f"{message} It is left out.")
         if roles:
             return roles
     if "errors" not in known or not known & {"bits", "blocks"}:
@@ -191,10 +204,25 @@ def _only(header: list[str], columns: list[int], option: str) -> list[int]:
     return columns
 
 
+def _raw_ber_message(name: str) -> str:
+    way = "choose it with --ber" if _is_uncoded(name) else "name the column BER"
+    return (
+        f"The column {name} is a BER from before the decoder, by which a relay would look secure where it decodes. "
+        f"Give the BER of the decoded bits, or block error rates. Only if the mode has no code, {way}."
+    )
+
+
+def _is_uncoded(label: str) -> bool:
+    """Such a column may be a mode of its own, beside coded ones."""
+    return "uncoded" in plain(label)
+
+
 def check_labels(role: str, labels: list[str]) -> None:
     """Refuse a column that the file calls something else, whoever chose it."""
     name = labels[0]
     for label in labels:
+        if _KINDS.get(role) == "bit" and is_before_decoder(label) and not _is_uncoded(label):
+            raise InputError(_raw_ber_message(name))
         if role in _KINDS and (kind := error_kind(label)) not in (None, _KINDS[role]):
             way = f"Give it as {_OPTIONS[kind]}." if kind in _OPTIONS and "_" not in role else "Choose another."
             raise InputError(f"The file labels column {name} as {kind} errors, not {_KINDS[role]} errors. {way}")

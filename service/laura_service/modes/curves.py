@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import BinaryIO
 
 from laura_engine import BerCurve, InputError
+from laura_engine.internal import ber_exceeds_bler
 from laura_engine.limits import MAX_CURVE_POINTS
 from laura_engine.units import finite_db
 from laura_service.files.names import find_column, split_names
@@ -14,7 +16,7 @@ from laura_service.files.numbers import read_number
 from laura_service.files.opening import open_table
 from laura_service.files.reading import Reading, Table, errors_in
 from laura_service.files.units import Stated, stated
-from laura_service.modes.curve_columns import Choice, Series, check_labels, find_series, score
+from laura_service.modes.curve_columns import Choice, Series, check_labels, find_series, plain_bler_column, score
 from laura_service.modes.curve_rows import Row, check_one_curve, read_rows, split_rows
 from laura_service.modes.digitizer import digitized_series, has_xy_pairs
 from laura_service.modes.sionna import LEVELS, read_sionna
@@ -86,18 +88,9 @@ def read_curves(file: BinaryIO, choice: Choice, reading: Reading) -> Iterator[Me
 def _read(
     table: Table, series: Series, rows: list[Row], choice: Choice, warn: Callable[[str], object]
 ) -> dict[str, list[float]]:
-    values = {role: [count] * len(rows) for role, count in series.counts.items()}
-    has_ber = "ber" in series.columns or "bit_errors" in series.columns
-    for role, column in series.columns.items():
-        try:
-            values[role] = _column(role, table, column, rows)
-        except InputError as error:
-            if not has_ber or role not in ("bler", "block_errors") or choice.columns.get(role):
-                raise
-            warn(f"Its block error rates are left out. {error}")
-    for rate, (errors, total) in _RATES.items():
-        if rate not in values and {errors, total} <= values.keys():
-            values[rate] = [_share(*each) for each in zip(values[errors], values[total], rows, strict=True)]
+    """One curve's values by role, from the rows that have its SNR and its error rate."""
+    values = _values(table, series, rows, choice, warn)
+    _leave_out_raw_ber(values, table, rows, warn)
     axis, measured = "snr" if "snr" in values else "ebn0", [rate for rate in _RATES if rate in values]
     main = next((rate for rate in measured if not all(map(math.isnan, values[rate]))), measured[0])
     kept = []
@@ -120,6 +113,42 @@ def _read(
     if max(values[axis]) < _FAINT_DB:
         raise InputError(f"Every SNR is below {_FAINT_DB} dB, like a received power. Subtract the noise floor.")
     return values
+
+
+def _values(
+    table: Table, series: Series, rows: list[Row], choice: Choice, warn: Callable[[str], object]
+) -> dict[str, list[float]]:
+    """Every row's values by role, with NaN for a gap. Counts become error rates."""
+    values = {role: [count] * len(rows) for role, count in series.counts.items()}
+    has_ber = "ber" in series.columns or "bit_errors" in series.columns
+    for role, column in series.columns.items():
+        try:
+            values[role] = _column(role, table, column, rows)
+        except InputError as error:
+            if not has_ber or role not in ("bler", "block_errors") or choice.columns.get(role):
+                raise
+            warn(f"Its block error rates are left out. {error}")
+    for rate, (errors, total) in _RATES.items():
+        if rate not in values and {errors, total} <= values.keys():
+            values[rate] = [_share(*each) for each in zip(values[errors], values[total], rows, strict=True)]
+    return values
+
+
+def _leave_out_raw_ber(
+    values: dict[str, list[float]], table: Table, rows: list[Row], warn: Callable[[str], object]
+) -> None:
+    """A BER must not exceed the file's block error rate, even where the user chose the BER alone."""
+    bler = values.get("bler")
+    if bler is None and (column := plain_bler_column(table.header)) is not None:
+        with suppress(InputError):
+            bler = _column("bler", table, column, rows)
+    if "ber" not in values or not bler or not ber_exceeds_bler(values["ber"], bler):
+        return
+    cause = "Its BER exceeds its block error rate, which no BER of decoded bits can."
+    if "bler" not in values:
+        raise InputError(f"{cause} Choose another, or import the block error rates alone with --bler.")
+    warn(f"{cause} The BER is left out.")
+    del values["ber"]
 
 
 def _share(errors: float, total: float, row: Row) -> float:

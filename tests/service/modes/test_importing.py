@@ -91,6 +91,12 @@ def test_rates_and_counts_keep_their_kind(text, flags, curve):
         (SIONNA, ["--by=MCS"], "The column CBS"),
         ("snr,code rate,ber\n0,1/2,.2\n1,1/2,.1\n2,3/4,.09\n3,3/4,.01", [], "--by 'code rate', or"),
         ("snr,BER,BER\n0,.2,.3\n1,.1,.2", [], "BER#1, BER#2"),
+        ("snr,pre-FEC BER\n0,.2\n1,.1", [], "from before the decoder"),
+        ("snr,rawBER,x\n0,.2,1\n1,.1,2", ["--ber=rawBER"], "from before the decoder"),
+        ("snr,channel_ber\n0,.2\n1,.1", ["--columns=snr,ber"], "from before the decoder"),
+        ("snr,raw errors\n0,2\n1,1", ["--errors=raw errors", "--bits=10"], "from before the decoder"),
+        ("snr,uncoded_ber\n0,.2\n1,.1", [], "has no code, choose it with --ber"),
+        ("snr,b,per\n0,.2,1\n1,.1,.01", ["--ber=b"], "exceeds its block error rate"),
         (WIDE, [], '"Polar, (n=128)"'),
         ("snr,ber_a,ber_b\n0,.2,.3\n1,.1,.2", [], "choose with --ber"),
         ("snr,FER\n0,1\n1,.1", ["--ber=fer"], "as block errors, not bit errors"),
@@ -106,6 +112,25 @@ def test_rates_and_counts_keep_their_kind(text, flags, curve):
 def test_curves_are_never_merged_or_mistaken(text, flags, message):
     result = run(text, *flags)
     assert (result.exit_code, result.stdout) == (1, "") and message in result.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "snr,raw_ber,per\n0,0.2,1\n3,0.001,0.01",
+        "snr,ber,per\n0,0.2,1\n3,0.08,0.01",
+        "snr,bit errors,bits,frame errors,frames\n0,2000,10000,100,100\n3,800,10000,1,100",
+    ],
+)
+def test_a_ber_from_before_the_decoder_is_left_out_by_its_name_or_its_size(text):
+    assert curves(text) == {"-": {"snr_db": [0, 3], "bler": [1, 0.01]}}
+    assert "left out" in run(text).stderr
+
+
+def test_the_decoded_ber_is_preferred_and_an_uncoded_mode_may_be_chosen():
+    text = "snr,ber_uncoded,ber_coded\n0,0.2,0.3\n3,0.1,0.001"
+    assert curves(text)["-"]["ber"] == [0.3, 0.001]
+    assert curves(text, "--ber=ber_uncoded")["ber_uncoded"]["ber"] == [0.2, 0.1]
 
 
 def test_a_digitized_plot_gives_a_mode_a_data_set():
