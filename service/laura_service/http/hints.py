@@ -1,4 +1,4 @@
-"""What to say of an unknown field. No hint leads to a field of another unit, or of another kind of error rate."""
+"""What to say of a wrong field. No hint leads to a field of another unit, or of another kind of error rate."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from laura_service.files.units import Stated, error_kind, stated
 
@@ -39,16 +40,16 @@ def all_fields(model: type[BaseModel]) -> frozenset[str]:
     return frozenset(model.model_fields).union(*map(all_fields, inner - {model}))
 
 
-def _fields_beside(model: type[BaseModel] | None, loc: Loc) -> list[str]:
+def _fields_beside(model: type[BaseModel] | None, loc: Loc) -> dict[str, FieldInfo]:
     for part in loc[:-1]:
         if model and part in model.model_fields:
             model = next(iter(_inner_models(model.model_fields[str(part)].annotation)), None)
-    return list(model.model_fields) if model else []
+    return model.model_fields if model else {}
 
 
 def unknown_field(model: type[BaseModel] | None, loc: Loc) -> str:
     """The message for the field at `loc`."""
-    name, known = str(loc[-1]), _fields_beside(model, loc)
+    name, known = str(loc[-1]), list(_fields_beside(model, loc))
     if len(loc) == 1 and name in _ELSEWHERE and (name == "outer_loop" or "snr_db" not in known):
         return _ELSEWHERE[name]
     said, kind = stated(name), error_kind(name)
@@ -70,6 +71,20 @@ def unknown_field(model: type[BaseModel] | None, loc: Loc) -> str:
     if close := get_close_matches(name.lower(), known, n=1):
         return f"Unknown field. Did you mean {close[0]}?"
     return f"Unknown field. Remove it, or use one of {', '.join(known)}." if known else "Unknown field. Remove it."
+
+
+def _takes_number(annotation: Any) -> bool:
+    """A validator that takes more forms than its field's type states them in `json_schema_input_type`."""
+    annotation = getattr(annotation, "json_schema_input_type", annotation)
+    return annotation is float or any(map(_takes_number, get_args(annotation)))
+
+
+def not_an_object(model: type[BaseModel] | None, loc: Loc) -> str:
+    """The message where an object was expected. Some such fields take one number instead."""
+    field = _fields_beside(model, loc).get(str(loc[-1])) if loc else None
+    if field and any(map(_takes_number, (field.annotation, *field.metadata))):
+        return "Give a number without quotes, or a JSON object."
+    return "Give a JSON object."
 
 
 def below_range(model: type[BaseModel] | None, loc: Loc) -> str:

@@ -30,7 +30,6 @@ _MESSAGES = {
     "too_long": "Give at most {max_length} items.",
     "too_short": "Give at least {min_length} items.",
     "literal_error": "Give {expected}.",
-    "model_type": "Give a JSON object.",
     "tuple_type": "Give a list.",
     "json_invalid": "Send valid UTF-8 JSON, nested no deeper than the schema. Reading stopped: {error}.",
 }
@@ -102,6 +101,8 @@ def describe(
         loc = [part[:200] if isinstance(part, str) else part for part in error["loc"]]
         if error["type"] == "extra_forbidden":
             message = hints.unknown_field(model, loc)
+        elif error["type"] == "model_type":
+            message = hints.not_an_object(model, loc)
         elif error["type"] in _MESSAGES:
             message = _MESSAGES[error["type"]].format(**error.get("ctx", {}))
         else:

@@ -34,6 +34,8 @@ def frame(**links):
         ({"snr_db": None}, "", "exactly one"),
         ({"enforce_securty": True}, "enforce_securty", "Did you mean enforce_security"),
         ({"margin_db": {"rs": 1}}, "margin_db.rs", "Unknown field"),
+        ({"margin_db": "0.5"}, "margin_db", "a number without quotes, or a JSON object"),
+        ({"outer_loop": "0.5"}, "outer_loop", "Give a JSON object"),
         ({"enforce_security": "false"}, "enforce_security", "true or false"),
         ({"scheme": "LAURA4"}, "scheme", "LAURA3-CPR"),
         ({"scheme": "LAURA3"}, "snr_db.mean_sr", "Add mean_sr"),
