@@ -49,12 +49,12 @@ class Reading:
 class Block(NamedTuple):
     """Rows of data. `cells` has a list for each column asked for.
 
-    `misfits` says, by position, why a row's cells may stand under the wrong names.
+    `malformed` says, by position, why a row's cells may stand under the wrong names.
     """
 
     lines: Sequence[int]
     cells: list[list[str]]
-    misfits: dict[int, str]
+    malformed: dict[int, str]
 
 
 class Table(ABC):
@@ -80,7 +80,7 @@ class Table(ABC):
 
     @abstractmethod
     def blocks(self, columns: Sequence[int], last_needed: int) -> Iterator[Block]:
-        """The rows, once. One that ends before the column `last_needed` is a misfit."""
+        """The rows, once. One that ends before the column `last_needed` is malformed."""
 
 
 @contextmanager

@@ -63,7 +63,7 @@ class TextTable(Table):
                 picked = [list(map(str.strip, cells[column :: self._width])) for column in columns]
                 yield Block(range(first, first + len(lines)), picked, {})
             else:
-                yield from self._read_closely(lines, columns, least)
+                yield from self._read_row_by_row(lines, columns, least)
 
     def _regular_cells(self, lines: list[str]) -> list[str] | None:
         """All the cells, if every line is plainly a full row of data. That is the usual case, and needs no loop."""
@@ -85,7 +85,7 @@ class TextTable(Table):
         rows = list(map(str.split, lines))
         return list(chain.from_iterable(rows)) if set(map(len, rows)) == {self._width} else None
 
-    def _read_closely(self, lines: list[str], columns: Sequence[int], least: int) -> Iterator[Block]:
+    def _read_row_by_row(self, lines: list[str], columns: Sequence[int], least: int) -> Iterator[Block]:
         """A block ends at a row of units, so that `labels` holds for all its rows."""
         block = Block(numbers := list[int](), [[] for _ in columns], {})
         for number, stamp, text, cells in self._rows(lines):
@@ -98,7 +98,7 @@ class TextTable(Table):
                 self.other_lines += 1
                 continue
             if not least <= len(cells) <= self._width:
-                block.misfits[len(numbers)] = f"{len(cells)} cells under {self._width} names"
+                block.malformed[len(numbers)] = f"{len(cells)} cells under {self._width} names"
             numbers.append(number)
             for picked, column in zip(block.cells, columns, strict=True):
                 picked.append(stamp if column == self._width else cells[column] if column < len(cells) else "")

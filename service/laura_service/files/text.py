@@ -20,7 +20,7 @@ _GUESSED = (
 )
 
 
-def _mend(text: str, encoding: str, warn: Callable[[str], object]) -> str:
+def _repair_text(text: str, encoding: str, warn: Callable[[str], object]) -> str:
     """Numbers are ASCII in every code page, so a wrong guess can garble a name but never an SNR."""
     if text.isascii():
         return text
@@ -45,7 +45,7 @@ def read_chunks(file: BinaryIO, reading: Reading) -> Iterator[list[str]]:
     try:
         done = 0
         while chunk := text.read(_CHUNK):
-            chunk = _mend(chunk + text.readline(MAX_LINE), name, reading.warn)
+            chunk = _repair_text(chunk + text.readline(MAX_LINE), name, reading.warn)
             lines = (_COLOUR.sub("", chunk) if "\x1b" in chunk else chunk).removesuffix("\n").split("\n")
             done += len(lines)
             if len(lines[-1]) >= MAX_LINE:
@@ -68,4 +68,4 @@ def read_json_text(file: BinaryIO, warn: Callable[[str], object] = lambda _: Non
     if len(data) > BATCH_BODY_BYTES:
         raise InputError(f"The file is larger than {BATCH_BODY_BYTES // MIB} MiB. Give less at a time.")
     encoding = unicode_form(data[:HEAD_BYTES])
-    return _mend(data.decode(encoding, _errors(encoding)), encoding, warn).encode()
+    return _repair_text(data.decode(encoding, _errors(encoding)), encoding, warn).encode()

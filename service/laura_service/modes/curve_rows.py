@@ -18,7 +18,7 @@ _SETTINGS = re.compile(
     r"(mcs|mode|tm|modcod|mod|modulation|code|coding|(code )?rate|scheme|decoder|curve|series|sf|cbs|cqi|category"
     r"|(block|code) (length|size))( index| id| name)?|index|table"
 )
-_WAY_ON = "Give --one-curve if they are one after all."
+_OVERRIDE = "Give --one-curve if they are one after all."
 
 
 class Row(NamedTuple):
@@ -48,9 +48,9 @@ def read_rows(table: Table, conditions: Sequence[str]) -> list[Row]:
     if width * MAX_CURVE_POINTS > MAX_CELLS:
         raise InputError(f"The table has {width:,} columns. Keep at most {MAX_CELLS // MAX_CURVE_POINTS:,}.")
     for block in table.blocks(range(width), 0):
-        for row, misfit in block.misfits.items():
+        for row, cause in block.malformed.items():
             fix = "Give one cell a name, and quote any that hold the separator."
-            raise InputError(f"Line {block.lines[row]} has {misfit}. {fix}")
+            raise InputError(f"Line {block.lines[row]} has {cause}. {fix}")
         if units not in (None, units := list(map(table.labels, range(width)))):
             raise InputError(f"The units change above line {block.lines[0]}. Split the file there.")
         for column, values in seen.items():
@@ -96,10 +96,12 @@ def check_one_curve(
         raise InputError(
             f"The column {name} tells several curves apart: {show(map(str, values))}. Make a mode of each with "
             f"--by {shlex.quote(show([name]))}, or choose one with --where {shlex.quote(f'{name}={values[0]}')}. "
-            f"{_WAY_ON}"
+            f"{_OVERRIDE}"
         )
     if mixed:
-        raise InputError(f"The rows seem to hold several curves, since {mixed}. Give each a file of its own. {_WAY_ON}")
+        raise InputError(
+            f"The rows seem to hold several curves, since {mixed}. Give each a file of its own. {_OVERRIDE}"
+        )
 
 
 def _looks_mixed(points: list[tuple[float, float]]) -> str | None:

@@ -15,7 +15,7 @@ from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.values import Cells, Fault, Frames, LinkReader, linear_marks
 
 
-class RowAFrame:
+class RowPerFrame:
     """Read as it is iterated."""
 
     def __init__(self, source: NamedFile, spec: TraceSpec, reading: Reading) -> None:
@@ -64,11 +64,11 @@ class RowAFrame:
             if not index:
                 linear = [cells.of[reader.columns[0]] for reader in readers if reader.link.unit == "linear"]
                 marks = linear_marks(self._table, self._spec.decimal, linear)
-            faults = {row: Fault("malformed_row", note) for row, note in block.misfits.items()}
+            faults = {row: Fault("malformed_row", note) for row, note in block.malformed.items()}
             snrs = np.empty((len(block.lines), len(self.links)))
             for place, link in enumerate(self.links):
                 snrs[:, place] = self._readers[place].read(cells, marks, faults) if link.value is None else link.value
             ids = [None] * len(snrs) if self._id is None else [cell[:200] for cell in cells.of[self._id]]
             yield Frames(block.lines, ids, snrs, faults)
         for reader in readers:
-            reader.doubts.finish()
+            reader.unit_check.finish()

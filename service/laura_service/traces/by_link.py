@@ -11,10 +11,10 @@ from laura_service.files.names import find_column, matches, numbered, plain, sha
 from laura_service.files.opening import open_table
 from laura_service.files.reading import NamedFile, Reading, errors_in
 from laura_service.files.units import Stated, stated
-from laura_service.traces.doubts import check_labels
 from laura_service.traces.joining import Entry, Join
 from laura_service.traces.links import Link, find_links
 from laura_service.traces.schemas import TraceSpec
+from laura_service.traces.unit_check import check_labels
 from laura_service.traces.values import Cells, Fault, Frames, LinkReader, linear_marks
 
 _NAMES_KEPT = 200
@@ -34,16 +34,16 @@ def _file_names(name: str) -> set[str]:
     return set(map(plain, (name, name.removesuffix(path.suffix), path.name, path.stem, PurePath(path.stem).stem)))
 
 
-class _Part:
+class _TraceFile:
     """One file, and the links that it gives."""
 
     def __init__(self, source: NamedFile, spec: TraceSpec, links: list[Link], reading: Reading) -> None:
         self.name, self._spec = source.name, spec
-        keys, namers = split_names(spec.frame or ""), split_names(spec.link or "")
-        score = share_of([*keys, *namers, *filter(None, [spec.value])])
+        keys, link_columns = split_names(spec.frame or ""), split_names(spec.link or "")
+        score = share_of([*keys, *link_columns, *filter(None, [spec.value])])
         self.table = table = open_table(source.file, score, reading)
         self._keys = [find_column(table.header, name, "frame") for name in keys]
-        self._namers = [find_column(table.header, name, "link") for name in namers]
+        self._link_columns = [find_column(table.header, name, "link") for name in link_columns]
         self._value = find_column(table.header, spec.value, "value") if spec.value else None
         self._unit = matches(table.header, "unit")[:1] if spec.value else []
         self.id = find_column(table.header, spec.id, "id") if spec.id and matches(table.header, spec.id) else None
@@ -52,7 +52,7 @@ class _Part:
             for place, link in enumerate(links)
             if link.value is None and (column := self._column(link)) is not None
         }
-        self.found = set() if namers else set(self.readers)
+        self.found = set() if link_columns else set(self.readers)
         self.other_links: dict[str, None] = {}
         self.other_rows = 0
 
@@ -61,7 +61,7 @@ class _Part:
             file, _, name = link.name.partition(":")
             name = name if name and plain(file) in _file_names(self.name) else link.name
             return find_column(self.table.header, name, link.kind.name) if matches(self.table.header, name) else None
-        if not self._namers and plain(link.name) not in _file_names(self.name):
+        if not self._link_columns and plain(link.name) not in _file_names(self.name):
             return None
         if stated(*self.table.labels(self._value)) is Stated.NOTHING and not self._unit:
             check_labels(link, f"{self._spec.value} of {link.name}", [link.name])
@@ -70,7 +70,12 @@ class _Part:
     def entries(self) -> Iterator[list[Entry]]:
         """What the rows say, a block at a time."""
         readers, marks = self.readers.values(), None
-        needed = {*self._keys, *self._namers, *self._unit, *(column for each in readers for column in each.columns)}
+        needed = {
+            *self._keys,
+            *self._link_columns,
+            *self._unit,
+            *(column for each in readers for column in each.columns),
+        }
         columns = sorted(needed if self.id is None else needed | {self.id})
         for index, block in enumerate(self.table.blocks(columns, max(needed))):
             cells = Cells(block, columns)
@@ -79,7 +84,7 @@ class _Part:
                 marks = linear_marks(self.table, self._spec.decimal, [cells.of[column] for column in linear])
             yield [entry for _, entry in sorted(self._read(cells, marks), key=lambda each: each[0])]
         for reader in readers:
-            reader.doubts.finish()
+            reader.unit_check.finish()
 
     def _read(self, cells: Cells, marks: str | None) -> Iterator[tuple[int, Entry]]:
         """Entries, each with its row."""
@@ -89,8 +94,8 @@ class _Part:
             frame_id = " ".join(parts) if not self._spec.id else None if self.id is None else cells.of[self.id][row]
             key = "\n".join(map(_key, parts)) if all(parts) else f"\t{self.name}\t{line}"
             heads.append((key, line, frame_id and frame_id[:200]))
-            names = [cells.of[column][row] for column in self._namers]
-            if note := cells.misfits.get(row) or (None if all(parts) and all(names) else "no frame or no link"):
+            names = [cells.of[column][row] for column in self._link_columns]
+            if note := cells.malformed.get(row) or (None if all(parts) and all(names) else "no frame or no link"):
                 yield row, Entry(*heads[row], None, None, "malformed_row", f"line {line}: {note}")
             else:
                 by_link[_plain("-".join(names))].append(row)
@@ -112,45 +117,45 @@ class _Part:
                     yield row, Entry(*heads[row], place, snr, *faults.get(index, (None, None)))
 
 
-class RowALink:
+class RowPerLink:
     """Iterating it reads every file, and then gives the frames."""
 
     def __init__(self, sources: list[NamedFile], spec: TraceSpec, reading: Reading) -> None:
         self.links, self._spec, self._reading = find_links(spec), spec, reading
         self._several = len(sources) > 1
-        self._parts = []
+        self._files = []
         for source in sources:
             with errors_in(source.name if self._several else None):
-                self._parts.append(_Part(source, spec, self.links, reading))
-        if spec.id and all(part.id is None for part in self._parts):
-            find_column(self._parts[0].table.header, spec.id, "id")
+                self._files.append(_TraceFile(source, spec, self.links, reading))
+        if spec.id and all(file.id is None for file in self._files):
+            find_column(self._files[0].table.header, spec.id, "id")
         if not spec.link:
             self._check_files()
 
     @property
     def other_lines(self) -> int:
         """How many lines have given no link that is in use."""
-        return sum(part.table.other_lines + part.other_rows for part in self._parts)
+        return sum(file.table.other_lines + file.other_rows for file in self._files)
 
     def _check_files(self) -> None:
         """Each link must have one file."""
         for place, link in enumerate(self.links):
-            files = [part.name for part in self._parts if place in part.readers]
-            if len(files) > 1:
+            names = [file.name for file in self._files if place in file.readers]
+            if len(names) > 1:
                 way = "Give the path of one." if self._spec.value else "Choose one, as FILE:COLUMN."
-                raise InputError(f"{link.name!r} fits the files {show(files)}. {way}", link.kind.name)
+                raise InputError(f"{link.name!r} fits the files {show(names)}. {way}", link.kind.name)
         if self._spec.value:
-            self._check_found("file", [part.name for part in self._parts], " For a row a link, name the column link.")
+            self._check_found("file", [file.name for file in self._files], " For a row a link, name the column link.")
         else:
-            self._check_found("column", [name for part in self._parts for name in numbered(part.table.header)])
-        if unused := [part.name for part in self._parts if not part.readers]:
+            self._check_found("column", [name for file in self._files for name in numbered(file.table.header)])
+        if unused := [file.name for file in self._files if not file.readers]:
             self._reading.warn(
                 f"No link is read from {show(unused)}. Security does not cover a relay that is left out."
             )
 
     def _check_found(self, what: str, names: list[str], advice: str = "") -> None:
         """A misspelt relay must not count as one that hears nothing."""
-        found = {place for part in self._parts for place in part.found}
+        found = {place for file in self._files for place in file.found}
         for place, link in enumerate(self.links):
             if link.value is None and place not in found:
                 hint = suggest(link.name, names) + advice
@@ -158,12 +163,12 @@ class RowALink:
 
     def __iter__(self) -> Iterator[Frames]:
         join = Join(self.links, self._reading)
-        for part in self._parts:
-            with errors_in(part.name if self._several else None):
-                for entries in part.entries():
+        for file in self._files:
+            with errors_in(file.name if self._several else None):
+                for entries in file.entries():
                     join.add(entries)
-        others = list({name: None for part in self._parts for name in part.other_links})
-        found = {self.links[place].name: None for part in self._parts for place in sorted(part.found)}
+        others = list({name: None for file in self._files for name in file.other_links})
+        found = {self.links[place].name: None for file in self._files for place in sorted(file.found)}
         if not others and not found:
             raise InputError("No row names a frame and a link. Give at least one.")
         self._check_found("link", [*found, *others])

@@ -54,7 +54,7 @@ class Join:
             self._database.executemany(f"INSERT INTO entries VALUES ({', '.join('?' * len(Entry._fields))})", entries)
 
     def __iter__(self) -> Iterator[Frames]:
-        self._database.set_progress_handler(self._still_wanted, _STEPS_A_CHECK)
+        self._database.set_progress_handler(self._check_progress, _STEPS_A_CHECK)
         with self._storing():
             rows = self._database.execute("SELECT * FROM entries ORDER BY min(rowid) OVER (PARTITION BY key), rowid")
             frames = (self._frame(map(Entry._make, group)) for _, group in groupby(rows, itemgetter(0)))
@@ -62,7 +62,7 @@ class Join:
                 lines, ids, snrs, faults = zip(*block, strict=True)
                 yield Frames(lines, ids, np.array(snrs, float), {row: each for row, each in enumerate(faults) if each})
 
-    def _still_wanted(self) -> int:
+    def _check_progress(self) -> int:
         self._reading.progress(1)
         return 0
 

@@ -26,7 +26,7 @@ class Kind:
         count: how many links there are of it.
         receiver: whose noise floor holds for the link at a place: 0 for the destination, then the relays from 1,
             then the eavesdroppers.
-        secret: whether security rests on it, so that reading it too low leaks.
+        to_listener: whether security rests on it, so that reading it too low leaks.
         constant: whether numbers may stand for its columns.
         order: how to list them, where that needs saying.
     """
@@ -34,7 +34,7 @@ class Kind:
     name: str
     count: Callable[[Sizes], int]
     receiver: Callable[[Sizes, int], int]
-    secret: bool = False
+    to_listener: bool = False
     constant: bool = False
     order: str = ""
 
@@ -48,26 +48,30 @@ _BETWEEN = " List relay 0 to each other relay, then relay 1 to each other, and s
 _OUTSIDE = " List each relay to the first eavesdropper, then each relay to the next."
 KINDS = (
     Kind("sd", lambda _: 1, lambda _, place: 0),
-    Kind("sr", lambda n: n.relays, lambda _, place: 1 + place, secret=True),
+    Kind("sr", lambda n: n.relays, lambda _, place: 1 + place, to_listener=True),
     Kind("rd", lambda n: n.relays, lambda _, place: 0),
     Kind("mean_sr", lambda n: n.relays, lambda _, place: 1 + place, constant=True),
-    Kind("rr", lambda n: n.relays * (n.relays - 1), _other_relay, secret=True, constant=True, order=_BETWEEN),
-    Kind("se", lambda n: n.measured, lambda n, place: 1 + n.relays + place, secret=True),
+    Kind("rr", lambda n: n.relays * (n.relays - 1), _other_relay, to_listener=True, constant=True, order=_BETWEEN),
+    Kind("se", lambda n: n.measured, lambda n, place: 1 + n.relays + place, to_listener=True),
     Kind(
         "re",
         lambda n: n.measured * n.relays,
         lambda n, place: 1 + n.relays + place // n.relays,
-        secret=True,
+        to_listener=True,
         order=_OUTSIDE,
     ),
     Kind(
-        "mean_se", lambda n: n.by_means, lambda n, place: 1 + n.relays + n.measured + place, secret=True, constant=True
+        "mean_se",
+        lambda n: n.by_means,
+        lambda n, place: 1 + n.relays + n.measured + place,
+        to_listener=True,
+        constant=True,
     ),
     Kind(
         "mean_re",
         lambda n: n.by_means * n.relays,
         lambda n, place: 1 + n.relays + n.measured + place // n.relays,
-        secret=True,
+        to_listener=True,
         constant=True,
         order=_OUTSIDE,
     ),

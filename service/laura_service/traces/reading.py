@@ -4,11 +4,11 @@ from laura_engine import InputError
 from laura_service.files.names import show
 from laura_service.files.packed import unpack
 from laura_service.files.reading import NamedFile, Reading, errors_in
-from laura_service.traces.by_frame import RowAFrame
-from laura_service.traces.by_link import RowALink
+from laura_service.traces.by_frame import RowPerFrame
+from laura_service.traces.by_link import RowPerLink
 from laura_service.traces.schemas import TraceSpec
 
-Trace = RowAFrame | RowALink
+Trace = RowPerFrame | RowPerLink
 
 
 def open_trace(sources: list[NamedFile], spec: TraceSpec, reading: Reading) -> Trace:
@@ -18,8 +18,8 @@ def open_trace(sources: list[NamedFile], spec: TraceSpec, reading: Reading) -> T
         with errors_in(source.name if len(sources) > 1 else None):
             files += unpack(source, reading)
     if spec.frame:
-        return RowALink(files, spec, reading)
+        return RowPerLink(files, spec, reading)
     if len(files) > 1:
         names = show(file.name for file in files)
         raise InputError(f"Name the column that joins the frames of these files: {names}", "frame")
-    return RowAFrame(files[0], spec, reading)
+    return RowPerFrame(files[0], spec, reading)

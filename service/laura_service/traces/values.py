@@ -13,9 +13,9 @@ from laura_service.files.names import find_column
 from laura_service.files.numbers import AmbiguousNumber, find_decimal_mark, read_number, read_plain_numbers
 from laura_service.files.reading import Block, Table
 from laura_service.files.units import is_unit
-from laura_service.traces.doubts import Doubts, check_floor_labels, check_labels
 from laura_service.traces.links import Link
 from laura_service.traces.schemas import DecimalMark
+from laura_service.traces.unit_check import UnitCheck, check_floor_labels, check_labels
 
 _SAMPLE_ROWS = 500
 
@@ -40,11 +40,11 @@ class Cells:
     """Some columns of a block's rows, by their places in the table."""
 
     def __init__(self, block: Block, columns: Sequence[int]) -> None:
-        self.lines, self.misfits = block.lines, block.misfits
+        self.lines, self.malformed = block.lines, block.malformed
         self.of: Mapping[int, list[str]] = dict(zip(columns, block.cells, strict=True))
 
     def only(self, rows: list[int]) -> "Cells":
-        """These rows, of which none is a misfit."""
+        """These rows, of which none is malformed."""
         cells = [[column[row] for row in rows] for column in self.of.values()]
         return Cells(Block([self.lines[row] for row in rows], cells, {}), list(self.of))
 
@@ -67,7 +67,7 @@ class LinkReader:
         self.link, self._table, self._column = link, table, column
         self._floor = find_column(table.header, link.floor, "noise_floor_dbm") if isinstance(link.floor, str) else None
         self.columns = [column] if self._floor is None else [column, self._floor]
-        self.doubts, self._decimal = Doubts(link, warn), decimal
+        self.unit_check, self._decimal = UnitCheck(link, warn), decimal
         self._checked: list[list[str]] = []
         self._check_labels()
 
@@ -99,7 +99,7 @@ class LinkReader:
             self._check_range(self._column, values, np.where(levels == -np.inf, 0, levels), SNR_DB, faults)
             snrs = from_db(np.minimum(levels, SNR_DB[1]))
         # A value out of range, such as -999, marks a gap and shows no unit.
-        self.doubts.see(values, np.where(levels < SNR_DB[0], np.nan, snrs))
+        self.unit_check.add(values, np.where(levels < SNR_DB[0], np.nan, snrs))
         return snrs
 
     def _check_range(
@@ -112,11 +112,11 @@ class LinkReader:
 
     def _numbers(self, cells: Cells, column: int, marks: str | None, faults: dict[int, Fault]) -> Floats:
         texts, name, typed = cells.of[column], self._table.header[column], self._table.typed
-        if not cells.misfits and (values := read_plain_numbers(texts, "." if typed else marks)) is not None:
+        if not cells.malformed and (values := read_plain_numbers(texts, "." if typed else marks)) is not None:
             return values
         values, suffix = np.full(len(texts), np.nan), self.link.unit.removeprefix("linear")
         for row, cell in enumerate(texts):
-            if row in cells.misfits:
+            if row in cells.malformed:
                 continue
             try:
                 values[row] = read_number(cell, "." if typed and "," not in cell else marks, suffix)

@@ -13,7 +13,7 @@ from laura_service.traces.links import Link
 FAINT_DB = -30.0
 STRONG_DBM = 0.0
 # Fewer values than this are judged only with the whole trace, since they may be one deep fade.
-_ENOUGH = 100
+_MIN_VALUES = 100
 
 _AGREES = {
     "db": (Stated.NOTHING, Stated.SNR, Stated.DB),
@@ -22,7 +22,7 @@ _AGREES = {
 }
 _AS_DBM = "For received powers, give noise_floor_dbm, and set unit to dbm or list only the links in dBm in in_dbm."
 _MIXED = " If other links are in dBm, list those in in_dbm."
-_WAYS_ON = {
+_REMEDIES = {
     Stated.DB: "Set unit to db.",
     Stated.LINEAR: "Set unit to linear.",
     Stated.SNR: "Set unit to db or linear.",
@@ -43,7 +43,7 @@ def check_labels(link: Link, column: str, labels: Sequence[str]) -> None:
     said = stated(*labels)
     if said not in _AGREES[link.unit] and not link.trusted:
         mixed = _MIXED if link.unit == "dbm" and said in (Stated.DB, Stated.LINEAR, Stated.SNR) else ""
-        message = f"The file labels column {column} as {said.value}. {_WAYS_ON[said]}{mixed} {_override(link)}"
+        message = f"The file labels column {column} as {said.value}. {_REMEDIES[said]}{mixed} {_override(link)}"
         raise InputError(message, "unit")
 
 
@@ -53,15 +53,15 @@ def check_floor_labels(column: str, labels: Sequence[str]) -> None:
         raise InputError(f"The file labels column {column} as {said.value}. Give the noise in dBm.", "noise_floor_dbm")
 
 
-class Doubts:
-    """Questions one link's values where most of them suit another unit."""
+class UnitCheck:
+    """Refuses a link, or warns of it, where most of its values suit another unit."""
 
     def __init__(self, link: Link, warn: Callable[[str], object]) -> None:
         self._link, self._warn = link, warn
         self._totals = np.zeros(3, int)
         self._negatives: set[float] = set()
 
-    def see(self, values: Floats, snrs: Floats) -> None:
+    def add(self, values: Floats, snrs: Floats) -> None:
         """Take some values as the file has them, and as linear SNRs."""
         link = self._link
         if link.trusted:
@@ -75,7 +75,7 @@ class Doubts:
         strong = link.unit == "dbm" and values > STRONG_DBM
         counts = [int(np.count_nonzero(each)) for each in (alive, alive & (snrs < 10 ** (FAINT_DB / 10)), strong)]
         self._totals += counts
-        if counts[0] >= _ENOUGH:
+        if counts[0] >= _MIN_VALUES:
             self._judge(*counts)
 
     def finish(self) -> None:
@@ -94,6 +94,6 @@ class Doubts:
         else:
             doubt = f"lie below {FAINT_DB:g} dB, and look like received powers, not SNRs. {_AS_DBM}"
         message = f"Most values of {link.name} {doubt} {_override(link)}"
-        if link.kind.secret:
+        if link.kind.to_listener:
             raise InputError(message, "unit")
         self._warn(message)  # A blocked link to the destination is common, and too low a value there leaks nothing.
