@@ -110,6 +110,7 @@ def stated(*labels: str) -> Stated:
 def is_unit(cell: str) -> bool:
     """Whether a cell holds a unit and nothing else."""
     text = unicodedata.normalize("NFKC", cell[:30]).lower().strip("()[]{}<> ").removeprefix("in ")
+    text = re.sub(r"(?<=[bm]) ?[x*/\u00d7] ?\d+$", "", text)  # As in `dB x10`.
     return bool(text == "%" or _matching(_UNITS, text) or _matching(_SHORT_UNITS, text))
 
 

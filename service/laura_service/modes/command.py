@@ -32,6 +32,7 @@ def import_curves(
     bits: Annotated[Flags, typer.Option(help="The bits sent at each point: a column or a number.")] = None,
     blocks: Annotated[Flags, typer.Option(help="The blocks sent at each point: a column or a number.")] = None,
     one_curve: Annotated[bool, typer.Option("--one-curve", help="The rows are one curve, whatever it seems.")] = False,
+    scale: Annotated[str | None, typer.Option(help="What to multiply the SNRs by: 0.1 for tenths of a dB.")] = None,
     columns: Annotated[str, typer.Option(help="For a file without a header, its columns, such as ebn0,ber.")] = "",
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet, if several have curves.")] = None,
     encoding: Annotated[str | None, typer.Option(help="For a file in neither Unicode nor Windows-1252.")] = None,
@@ -55,7 +56,7 @@ def import_curves(
     if len(values) < len(curves):
         raise typer.BadParameter(f"Give at least {len(curves)}: one a curve.", param_hint="--rates")
     roles = {"snr": snr, "ebn0": ebn0, "ber": ber, "bler": bler, "errors": errors, "bits": bits, "blocks": blocks}
-    choice = Choice({role: flags for role, flags in roles.items() if flags}, by or (), where or (), one_curve)
+    choice = Choice({role: flags for role, flags in roles.items() if flags}, by or (), where or (), one_curve, scale)
     with reporting_errors(), ExitStack() as held:
         reading = Reading(held, encoding, sheet, split_names(columns))
         found = find_curves([open_path(path, held) for path in curves], choice, reading, _caution)

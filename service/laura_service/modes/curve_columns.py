@@ -30,12 +30,16 @@ _OPTIONS = {"bit": "--ber", "block": "--bler"}
 
 @dataclass(frozen=True)
 class Choice:
-    """What the user chose: columns by their role, the columns that tell curves apart, and the rows to keep."""
+    """What the user chose: columns by their role, the columns that tell curves apart, and the rows to keep.
+
+    `scale` is for the SNRs, as `Scales` takes it.
+    """
 
     columns: dict[str, Sequence[str]] = field(default_factory=dict)
     by: Sequence[str] = ()
     where: Sequence[str] = ()
     one_curve: bool = False
+    scale: str | None = None
 
 
 @dataclass

@@ -15,6 +15,7 @@ from laura_service.files.names import find_column, split_names
 from laura_service.files.numbers import read_number
 from laura_service.files.opening import open_table
 from laura_service.files.reading import Reading, Table, errors_in
+from laura_service.files.scales import Scales
 from laura_service.files.units import Stated, stated
 from laura_service.modes.curve_columns import Choice, Series, check_labels, find_series, plain_bler_column, score
 from laura_service.modes.curve_rows import Row, check_one_curve, read_rows, split_rows
@@ -120,14 +121,17 @@ def _values(
 ) -> dict[str, list[float]]:
     """Every row's values by role, with NaN for a gap. Counts become error rates."""
     values = {role: [count] * len(rows) for role, count in series.counts.items()}
+    scales = Scales(choice.scale, "--scale")
     has_ber = "ber" in series.columns or "bit_errors" in series.columns
     for role, column in series.columns.items():
+        scale = scales.of(table.labels(column)) if role in ("snr", "ebn0") else 1.0
         try:
-            values[role] = _column(role, table, column, rows)
+            values[role] = _column(role, table, column, rows, scale)
         except InputError as error:
             if not has_ber or role not in ("bler", "block_errors") or choice.columns.get(role):
                 raise
             warn(f"Its block error rates are left out. {error}")
+    scales.check()
     for rate, (errors, total) in _RATES.items():
         if rate not in values and {errors, total} <= values.keys():
             values[rate] = [_share(*each) for each in zip(values[errors], values[total], rows, strict=True)]
@@ -157,7 +161,7 @@ def _share(errors: float, total: float, row: Row) -> float:
     return errors / total if total else math.nan
 
 
-def _column(role: str, table: Table, column: int, rows: list[Row]) -> list[float]:
+def _column(role: str, table: Table, column: int, rows: list[Row], scale: float = 1.0) -> list[float]:
     labels = table.labels(column)
     is_snr, is_rate = role in ("snr", "ebn0"), role in _RATES
     linear, percent = is_snr and stated(*labels) is Stated.LINEAR, re.search("%|percent|pct", " ".join(labels).lower())
@@ -167,7 +171,7 @@ def _column(role: str, table: Table, column: int, rows: list[Row]) -> list[float
         try:
             # In dB or as a rate, 1,234 can only be a fraction; as a count, only thousands.
             marks = None if linear and "," in cell else ".," if is_snr or is_rate else ""
-            value = read_number(cell, marks, "%" if is_rate else "" if linear else "db")
+            value = scale * read_number(cell, marks, "%" if is_rate else "" if linear else "db")
         except ValueError:
             raise InputError(f"{place}: cannot read {cell[:40]!r}. Give a plain number.") from None
         if is_rate and (percent or "%" in cell):

@@ -71,6 +71,7 @@ def test_curves_by_columns_become_a_mode_each():
         ("snr,ber,per\n-9,0.3,100\n20,0.01,40", [], {"ber": [0.3, 0.01]}),
         ('{"snr": [-9, 20], "ber": [0.3, 1e-7]}', [], {"ber": [0.3, 1e-7]}),
         ('{\n "code": "polar",\n "snr": [-9, 20],\n "fer": [1, 0.1]\n}', [], {"bler": [1, 0.1]}),
+        ("snrx10,ber\n-90,0.3\n200,0.01", ["--scale=0.1"], {"ber": [0.3, 0.01]}),
         (gzip.compress(b"snr,ber\n-9,0.3\n20,0.01", mtime=0), [], {"ber": [0.3, 0.01]}),
     ],
 )
@@ -97,6 +98,7 @@ def test_rates_and_counts_keep_their_kind(text, flags, curve):
         ("snr,raw errors\n0,2\n1,1", ["--errors=raw errors", "--bits=10"], "from before the decoder"),
         ("snr,uncoded_ber\n0,.2\n1,.1", [], "has no code, choose it with --ber"),
         ("snr,b,per\n0,.2,1\n1,.1,.01", ["--ber=b"], "exceeds its block error rate"),
+        ("snrx10,ber\n10,.2\n20,.1", [], "labels column snrx10 as scaled by 10"),
         (WIDE, [], '"Polar, (n=128)"'),
         ("snr,ber_a,ber_b\n0,.2,.3\n1,.1,.2", [], "choose with --ber"),
         ("snr,FER\n0,1\n1,.1", ["--ber=fer"], "as block errors, not bit errors"),
