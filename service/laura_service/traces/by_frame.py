@@ -12,21 +12,21 @@ from laura_service.files.opening import open_table
 from laura_service.files.reading import MAX_COLUMNS, NamedFile, Reading
 from laura_service.traces.links import Link, find_links, link_names
 from laura_service.traces.schemas import TraceSpec
-from laura_service.traces.values import Cells, Fault, Frames, LinkReader, linear_marks
+from laura_service.traces.values import Cells, Fault, Frames, LinkReader, ValueRules, linear_marks
 
 
 class RowPerFrame:
     """Read as it is iterated."""
 
     def __init__(self, source: NamedFile, spec: TraceSpec, reading: Reading) -> None:
-        self._spec = spec
+        self._spec, self._rules = spec, ValueRules(spec, reading.warn)
         self._table = table = open_table(source.file, share_of(link_names(spec)), reading)
         self.links = find_links(spec, partial(expand, table.header))
         columns = {place: self._column(link) for place, link in enumerate(self.links) if link.value is None}
         self._readers = {
-            place: LinkReader(self.links[place], table, column, spec.decimal, reading.warn)
-            for place, column in columns.items()
+            place: LinkReader(self.links[place], table, column, self._rules) for place, column in columns.items()
         }
+        self._rules.scales.check()
         self._id = find_column(table.header, spec.id, "id") if spec.id else None
 
     @property
@@ -72,3 +72,4 @@ class RowPerFrame:
             yield Frames(block.lines, ids, snrs, faults)
         for reader in readers:
             reader.unit_check.finish()
+        self._rules.no_readings.report(self._rules.warn)

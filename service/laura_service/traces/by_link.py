@@ -15,7 +15,7 @@ from laura_service.traces.joining import Entry, Join
 from laura_service.traces.links import Link, find_links
 from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.unit_check import check_labels
-from laura_service.traces.values import Cells, Fault, Frames, LinkReader, linear_marks
+from laura_service.traces.values import Cells, Fault, Frames, LinkReader, ValueRules, linear_marks
 
 _NAMES_KEPT = 200
 _DECIMAL = re.compile(r"(-?)0*(\d+)(?:[.,](\d*?)0*)?")
@@ -37,8 +37,9 @@ def _file_names(name: str) -> set[str]:
 class _TraceFile:
     """One file, and the links that it gives."""
 
-    def __init__(self, source: NamedFile, spec: TraceSpec, links: list[Link], reading: Reading) -> None:
-        self.name, self._spec = source.name, spec
+    def __init__(self, source: NamedFile, links: list[Link], rules: ValueRules, reading: Reading) -> None:
+        self.name = source.name
+        self._spec = spec = rules.spec
         keys, link_columns = split_names(spec.frame or ""), split_names(spec.link or "")
         score = share_of([*keys, *link_columns, *filter(None, [spec.value])])
         self.table = table = open_table(source.file, score, reading)
@@ -48,7 +49,7 @@ class _TraceFile:
         self._unit = matches(table.header, "unit")[:1] if spec.value else []
         self.id = find_column(table.header, spec.id, "id") if spec.id and matches(table.header, spec.id) else None
         self.readers = {
-            place: LinkReader(link, table, column, spec.decimal, reading.warn)
+            place: LinkReader(link, table, column, rules)
             for place, link in enumerate(links)
             if link.value is None and (column := self._column(link)) is not None
         }
@@ -122,15 +123,17 @@ class RowPerLink:
 
     def __init__(self, sources: list[NamedFile], spec: TraceSpec, reading: Reading) -> None:
         self.links, self._spec, self._reading = find_links(spec), spec, reading
+        self._rules = ValueRules(spec, reading.warn)
         self._several = len(sources) > 1
         self._files = []
         for source in sources:
             with errors_in(source.name if self._several else None):
-                self._files.append(_TraceFile(source, spec, self.links, reading))
+                self._files.append(_TraceFile(source, self.links, self._rules, reading))
         if spec.id and all(file.id is None for file in self._files):
             find_column(self._files[0].table.header, spec.id, "id")
         if not spec.link:
             self._check_files()
+        self._rules.scales.check()
 
     @property
     def other_lines(self) -> int:
@@ -176,4 +179,5 @@ class RowPerLink:
             self._reading.warn(
                 f"These links are not used: {show(others)}. Security does not cover a relay that is left out."
             )
+        self._rules.no_readings.report(self._reading.warn)
         yield from join

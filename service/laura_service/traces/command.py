@@ -58,6 +58,12 @@ def replay(
     trust_unit: Annotated[
         list[str] | None, _option("Links whose unit is right, whatever the file says.", _UNITS)
     ] = None,
+    missing: Annotated[
+        list[str] | None, _option("Values that mean no reading, between commas, such as 0,-110.", _UNITS)
+    ] = None,
+    scale: Annotated[
+        list[str] | None, _option("A factor for all columns, such as 0.1 for tenths of a dB; or COLUMN=FACTOR.", _UNITS)
+    ] = None,
     frame: Annotated[list[str] | None, _option("The column that a frame's rows have in common.", _LAYOUT)] = None,
     link: Annotated[
         list[str] | None, _option("The column that names a row's link. Else the file does.", _LAYOUT)
@@ -92,6 +98,7 @@ def replay(
     # A repeated flag adds columns. If the last one won, as is usual, a relay would go unseen.
     lists = {"sr": sr, "rd": rd, "mean_sr": mean_sr, "frame": frame, "link": link}
     lists |= {"noise_floor_dbm": noise_floor_dbm, "in_dbm": in_dbm, "trust_unit": trust_unit}
+    lists |= {"missing": missing, "scale": scale}
     lists |= {"rr": rr, "se": se, "re": re, "mean_se": mean_se, "mean_re": mean_re}
     options: dict[str, Any] = {name: ",".join(flags) for name, flags in lists.items() if flags}
     options |= {"sd": sd, "id": id_column, "unit": unit, "value": value, "columns": columns, "sheet": sheet}

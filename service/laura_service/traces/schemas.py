@@ -59,6 +59,11 @@ class TraceSpec(Schema):
     """The links that are received powers in dBm, in a trace whose other links are SNRs in `unit`."""
     trust_unit: Names | None = None
     """Links whose unit is as you say, though their labels or values suggest another."""
+    missing: Annotated[str, Field(max_length=200)] | None = None
+    """Values that mean "no reading" in any link or floor, between commas, as the file has them: `0,-110,ovl`."""
+    scale: Names | None = None
+    """What to multiply scaled values by, such as `0.1` for tenths of a dB: one factor for all columns, or
+    `COLUMN=FACTOR` between commas."""
     frame: Names | None = None
     """For a row or a file a link: the column, or columns, whose value is the same in all rows of a frame."""
     link: Names | None = None

@@ -8,6 +8,7 @@ from laura_engine import InputError
 from laura_engine.units import Floats
 from laura_service.files.units import Stated, stated
 from laura_service.traces.links import Link
+from laura_service.traces.no_reading import MEASURABLE_SNR_DB
 
 # No receiver reports SNRs this low for long, and nearly every received power in dBm or mW lies below.
 FAINT_DB = -30.0
@@ -22,6 +23,7 @@ _AGREES = {
 }
 _AS_DBM = "For received powers, give noise_floor_dbm, and set unit to dbm or list only the links in dBm in in_dbm."
 _MIXED = " If other links are in dBm, list those in in_dbm."
+_DECLARE = "If a value means no reading, list it in missing."
 _REMEDIES = {
     Stated.DB: "Set unit to db.",
     Stated.LINEAR: "Set unit to linear.",
@@ -61,8 +63,8 @@ class UnitCheck:
         self._totals = np.zeros(3, int)
         self._negatives: set[float] = set()
 
-    def add(self, values: Floats, snrs: Floats) -> None:
-        """Take some values as the file has them, and as linear SNRs."""
+    def add(self, values: Floats, snrs_db: Floats) -> None:
+        """Take some values in the link's unit, and as SNRs in dB. NaN among the SNRs shows no unit."""
         link = self._link
         if link.trusted:
             return
@@ -71,9 +73,9 @@ class UnitCheck:
             if len(self._negatives) > 1:  # A single one may be the logger's mark for a gap.
                 message = f"{link.name} has negative values, as dB do and linear SNRs cannot. Set unit to db."
                 raise InputError(f"{message} {_AS_DBM} {_override(link)}", "unit")
-        alive = snrs > 0
-        strong = link.unit == "dbm" and values > STRONG_DBM
-        counts = [int(np.count_nonzero(each)) for each in (alive, alive & (snrs < 10 ** (FAINT_DB / 10)), strong)]
+        known = ~np.isnan(snrs_db)
+        strong = values > STRONG_DBM if link.unit == "dbm" else snrs_db > MEASURABLE_SNR_DB[1]
+        counts = [int(np.count_nonzero(each)) for each in (known, snrs_db < FAINT_DB, known & strong)]
         self._totals += counts
         if counts[0] >= _MIN_VALUES:
             self._judge(*counts)
@@ -84,6 +86,11 @@ class UnitCheck:
 
     def _judge(self, total: int, faint: int, strong: int) -> None:
         link = self._link
+        if 2 * strong > total and link.unit != "dbm":
+            message = (
+                f"Most values of {link.name} lie above {MEASURABLE_SNR_DB[1]:g} dB. If they are scaled, set scale."
+            )
+            raise InputError(f"{message} {_DECLARE} {_override(link)}", "unit")
         if 2 * strong > total:
             message = f"Most values of {link.name} lie above {STRONG_DBM:g} dBm, and look like SNRs. Set unit to db."
             raise InputError(f"{message}{_MIXED} {_override(link)}", "unit")
@@ -93,7 +100,7 @@ class UnitCheck:
             doubt = f"lie over {-FAINT_DB:g} dB below the noise floor. Check noise_floor_dbm."
         else:
             doubt = f"lie below {FAINT_DB:g} dB, and look like received powers, not SNRs. {_AS_DBM}"
-        message = f"Most values of {link.name} {doubt} {_override(link)}"
+        message = f"Most values of {link.name} {doubt} {_DECLARE} {_override(link)}"
         if link.kind.to_listener:
             raise InputError(message, "unit")
         self._warn(message)  # A blocked link to the destination is common, and too low a value there leaks nothing.

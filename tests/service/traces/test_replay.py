@@ -154,7 +154,7 @@ def test_a_failing_command_destroys_no_file(tmp_path):
     assert (output.read_text(), source.read_text(), len(list(tmp_path.iterdir()))) == ("earlier results", text, 2)
 
 
-cells = st.none() | st.integers(-99_999, 99_999).map(lambda thousandths: thousandths / 1000)
+cells = st.none() | st.integers(-59_999, 89_999).map(lambda thousandths: thousandths / 1000)
 
 
 @settings(max_examples=300)

@@ -49,6 +49,7 @@ def test_powers_become_snrs_over_the_floor_of_their_own_receiver():
 
 def test_the_user_may_vouch_for_a_link_and_a_blocked_direct_link_is_only_questioned():
     assert levels("sd,rssi,rd\n1,-40,3", sr="rssi", trust_unit="rssi") == [[1, -40, 3]]
+    assert levels("sd,sr,rd\n1,-9 dBm,3\n1,2e1mW,3", trust_unit="sr") == [[1, -9, 3], [1, 20, 3]]
     assert levels("sd,sr,rd\n1,-999,3") == ["invalid_value"]
     decisions, summary = replayed("sd,sr,rd\n-60,20,20")
     assert len(decisions) == 1 and "Most values of sd" in summary["warnings"][0]
