@@ -1,0 +1,61 @@
+"""Blocks that exchange PMT dictionaries and PDUs, and see them as Python values."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+Fields = dict[str, Any]
+Samples = NDArray[np.complexfloating[Any, Any]]
+log = logging.getLogger("gr_laura")
+
+
+def read_fields(message: Any) -> Fields:
+    """A PMT dictionary that has the integer `frame`."""
+    fields = pmt.to_python(message)
+    if not isinstance(fields, dict) or not isinstance(fields.get("frame"), int):
+        raise ValueError("it needs a dictionary with the frame's number as the integer 'frame'")
+    return fields
+
+
+def read_burst(message: Any) -> tuple[Fields, Samples]:
+    """A PDU's metadata and samples."""
+    if not (pmt.is_pair(message) and pmt.is_c32vector(pmt.cdr(message))):
+        raise ValueError("it must be a PDU of complex samples")
+    return read_fields(pmt.car(message)), np.array(pmt.c32vector_elements(pmt.cdr(message)), dtype=complex)
+
+
+class MessageBlock(gr.basic_block):
+    """A block without streams. It logs and drops a bad message, where an exception would end its thread."""
+
+    def __init__(self, name: str, inputs: Mapping[str, Callable[[Any], None]], outputs: Iterable[str]) -> None:
+        super().__init__(name, None, None)
+        for port, handler in inputs.items():
+            self._listen(port, handler)
+        for port in outputs:
+            self.message_port_register_out(pmt.intern(port))
+
+    def _listen(self, port: str, handler: Callable[[Any], None]) -> None:
+        def guarded(message: Any) -> None:
+            try:
+                handler(message)
+            except (KeyError, TypeError, ValueError) as error:
+                cause = f"it has no {error}" if isinstance(error, KeyError) else error
+                log.warning("%s dropped a message on '%s': %s.", self.name(), port, cause)
+
+        # GNU Radio looks a handler up on the block, by its name.
+        guarded.__name__ = f"_guarded_{port}"
+        setattr(self, guarded.__name__, guarded)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), guarded)
+
+    def publish(self, port: str, fields: Fields, samples: Samples | None = None) -> None:
+        """Send a dictionary, or with samples a PDU."""
+        message = pmt.to_pmt(fields)
+        if samples is not None:
+            message = pmt.cons(message, pmt.init_c32vector(len(samples), samples.tolist()))
+        self.message_port_pub(pmt.intern(port), message)
