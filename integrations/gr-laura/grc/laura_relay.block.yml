@@ -1,0 +1,30 @@
+id: laura_relay
+label: LAURA Relay
+category: '[LAURA]'
+flags: [python]
+
+parameters:
+- {id: index, label: Index, dtype: int, default: '0'}
+
+inputs:
+- {domain: message, id: decision}
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out}
+
+asserts:
+- ${ index >= 0 }
+
+templates:
+  imports: import gr_laura
+  make: gr_laura.Relay(${index})
+
+documentation: |-
+  Amplifies and forwards a PDU of complex samples, at the power that the LAURA Decider chose for this relay.
+
+  Index: which relay this is, from 0.
+
+  The PDU's metadata needs the integer "frame". Without the decision for that frame, nothing is sent.
+
+file_format: 1
