@@ -1,1 +1,7 @@
 """GNU Radio blocks that let a LAURA service choose each frame's mode and powers. See docs/gnuradio.md."""
+
+from gr_laura.decider import Decider
+from gr_laura.estimator import SnrEstimator
+from gr_laura.relay import Relay
+
+__all__ = ["Decider", "Relay", "SnrEstimator"]

@@ -1,0 +1,170 @@
+"""The block that asks the service for each frame's mode and powers."""
+
+import json
+import math
+import os
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from gr_laura.client import Client, NoDecision
+from gr_laura.frames import Frame, FrameQueue, Links
+from gr_laura.messages import Fields, MessageBlock, log, read_fields
+from gr_laura.outer_loop import OuterLoop
+from gr_laura.powers import PowerControl
+
+_PLAIN_CALL_SECONDS = 10.0
+
+
+class Decider(MessageBlock):
+    """Gathers a frame's measurements, and publishes one decision for it: the service's, or silence if anything fails.
+
+    Args:
+        url: where the service is.
+        num_relays: how many relays there are.
+        settings: those of `/decide`. With `"outer_loop": {}`, the block keeps that state from the `ack` port.
+        overhearing: whether the links between relays are measured and guarded against.
+        timeout: the seconds from a frame's first message until its decision must be here.
+        api_key: by default, the environment's `LAURA_API_KEY`.
+        power_control: "amplitude", or the key of the commands for USRP sinks: "gain" or "power_dbm".
+        nominal_db: that key's value while pilots are sent. One number, or the source's and then each relay's.
+        fixed_snr_db: further fields of every frame's `snr_db`, such as `eavesdroppers` or `mean_sr`.
+        startup_timeout: the seconds to wait here for a service that is still compiling its solver. 0 does not wait.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        num_relays: int,
+        settings: Fields,
+        *,
+        overhearing: bool = True,
+        timeout: float = 0.1,
+        api_key: str = "",
+        power_control: str = "amplitude",
+        nominal_db: float | Sequence[float] = 0.0,
+        fixed_snr_db: Fields | None = None,
+        startup_timeout: float = 300.0,
+    ) -> None:
+        inputs = {"frame": self._begin_frame, "measurement": self._take_measurement, "ack": self._take_ack}
+        super().__init__("LAURA Decider", inputs, ["decision", *(f"command{i}" for i in range(num_relays + 1))])
+        if num_relays < 1 or not 0 < timeout <= 3600:
+            raise ValueError("num_relays must be 1 or more, and timeout above 0 and at most 3600 seconds.")
+        if settings.get("jamming"):
+            raise ValueError("These blocks cannot make the destination jam, so such frames would leak. Remove jamming.")
+        # Copies, which also refuse here what no request could hold.
+        self._settings, self._fixed_snr_db = json.loads(json.dumps([settings, fixed_snr_db or {}]))
+        self._links = Links(num_relays, overhearing)
+        self._known_links = set(Links(num_relays, overhearing=True).names())
+        self._frames = FrameQueue(self._links, timeout)
+        self._client = Client(url, api_key or os.environ.get("LAURA_API_KEY", ""))
+        self._control = PowerControl(power_control, nominal_db, num_relays + 1)
+        self._loop = None if settings.get("outer_loop") is None else OuterLoop(self._settings["outer_loop"])
+        self._last_warning: str | None = None
+        self._worker: threading.Thread | None = None
+        if startup_timeout > 0:
+            self._await_service(startup_timeout)
+
+    def start(self) -> bool:
+        """Calls run in a thread of their own, so that measurements are taken in, and timed, while one waits."""
+        self._frames.set_running(True)
+        self._worker = threading.Thread(target=self._decide_frames, daemon=True)
+        self._worker.start()
+        return True
+
+    def stop(self) -> bool:
+        """Waits for a call under way."""
+        self._frames.set_running(False)
+        if self._worker:
+            self._worker.join()
+        self._client.close()
+        return True
+
+    def _await_service(self, seconds: float) -> None:
+        """A new service compiles for listeners after it is up. Only one that decides a plain frame is waited for."""
+        plain = {"snr_db": {"sd": 0, "sr": [0], "rd": [0]}}
+        typical = self._request({link: 0.0 if link.startswith("sr") else 10.0 for link in self._links.names()})
+        notice = threading.Timer(2, log.warning, ["Waiting for the service. Its first start compiles for a minute."])
+        notice.start()
+        try:
+            self._client.decide(plain, time.monotonic() + min(seconds, _PLAIN_CALL_SECONDS))
+            self._client.decide(typical, time.monotonic() + seconds)
+        except NoDecision as cause:
+            log.warning("Frames will be silent while %s.", cause)
+        finally:
+            notice.cancel()
+
+    def _begin_frame(self, message: Any) -> None:
+        # Pilots that went out at the last frame's lower gain would make the relays look weaker than they are.
+        if self._frames.begin(read_fields(message)["frame"]):
+            self._command([1.0] * (self._links.num_relays + 1))
+
+    def _take_measurement(self, message: Any) -> None:
+        measured = read_fields(message)
+        self._frames.begin(measured["frame"])
+        link, snr_db = measured["link"], float(measured["snr_db"])
+        if link not in self._known_links:
+            raise ValueError(f"{link!r} is no link of {self._links.num_relays} relays, as sd, sr0, rd0 and rr0_1 are")
+        if not math.isfinite(snr_db):
+            raise ValueError(f"{link} is {snr_db}")
+        if (stated := self._settings.get("estimation")) and "pilots" in measured:
+            made = {key: measured[key] for key in ("pilots", "noise_samples")}
+            if made != {"noise_samples": stated["pilots"] - 1} | stated:
+                raise ValueError(f"{link} was measured with {json.dumps(made)}, so set estimation to that")
+        age = time.time() - measured["time"] if "time" in measured else 0.0
+        self._frames.add(measured["frame"], link, snr_db, age)
+
+    def _take_ack(self, message: Any) -> None:
+        feedback = read_fields(message)
+        if not isinstance(feedback["ack"], bool):
+            raise ValueError("'ack' must be true or false")
+        if self._loop:
+            self._loop.acknowledge(feedback["frame"], feedback["ack"])
+
+    def _decide_frames(self) -> None:
+        while frame := self._frames.take():
+            try:
+                decision, powers = self._decide(frame)
+            except NoDecision as cause:
+                log.warning("Frame %d is silent: %s.", frame.number, cause)
+                decision, powers = {"tm": 0, "failure": str(cause)}, [0.0] * (self._links.num_relays + 1)
+            source, *relays = self._control.amplitudes(powers)
+            self._command(powers)
+            amplitudes = {"source_amplitude": source, "relay_amplitudes": relays}
+            self.publish("decision", {"frame": frame.number, **decision, **amplitudes})
+
+    def _decide(self, frame: Frame) -> tuple[Fields, list[float]]:
+        if frame.missing:
+            raise NoDecision(f"no measurement of {', '.join(sorted(frame.missing))} came in time")
+        if time.monotonic() >= frame.deadline:
+            raise NoDecision("its measurements went stale before the service could be asked")
+        answer = self._client.decide(self._request(frame.snr_db) | {"frame_id": frame.number}, frame.deadline)
+        try:
+            decision, powers = _read_answer(answer, frame.number, self._links.num_relays)
+            if self._loop:
+                self._loop.advance(frame.number, decision["tm"], dict(answer["outer_loop"]))
+        except (KeyError, TypeError, ValueError):
+            self._client.close()
+            raise NoDecision("the answer is not a decision for this frame") from None
+        if (warning := decision.get("warning")) and warning != self._last_warning:
+            log.warning("Frame %d has a warning from the service: %s", frame.number, warning)
+            self._last_warning = warning
+        return decision, powers
+
+    def _request(self, snr_db: dict[str, float]) -> Fields:
+        loop = {"outer_loop": self._loop.state()} if self._loop else {}
+        return {**self._settings, **loop, "snr_db": self._fixed_snr_db | self._links.arrange(snr_db)}
+
+    def _command(self, powers: Sequence[float]) -> None:
+        for index, command in self._control.commands(powers).items():
+            self.publish(f"command{index}", command)
+
+
+def _read_answer(answer: Any, frame: int, num_relays: int) -> tuple[Fields, list[float]]:
+    """The fields to publish, and the powers of the source and the relays."""
+    powers = [float(power) for power in (answer["power"]["source"], *answer["power"]["relays"])]
+    if answer["frame_id"] != frame or len(powers) != num_relays + 1 or not all(0 <= p < math.inf for p in powers):
+        raise ValueError
+    given = {key: answer[key] for key in ("mode", "outage_reason", "warning") if answer.get(key)}
+    return {"tm": int(answer["tm"]), **given}, powers
