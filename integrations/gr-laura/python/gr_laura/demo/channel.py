@@ -1,0 +1,62 @@
+"""The air. Only this file knows the true channel."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gnuradio import analog, blocks
+
+from gr_laura.demo.streams import run_chain
+from gr_laura.messages import MessageBlock, Samples, read_burst
+
+# Nodes are numbered with the relays first.
+POSITIONS = ((0.9, 0.17), (0.9, -0.17), (1.2, 0.0), (0.0, 0.0), (1.0, 0.0))
+NUM_RELAYS, SOURCE, DESTINATION = 3, 3, 4
+MEAN_SD_DB, PATH_LOSS_EXPONENT = 5.0, 4
+
+
+def link_name(sender: int, receiver: int) -> str:
+    """As the `Decider` knows it."""
+    if sender == SOURCE:
+        return "sd" if receiver == DESTINATION else f"sr{receiver}"
+    return f"rd{sender}" if receiver == DESTINATION else f"rr{sender}_{receiver}"
+
+
+def receivers_of(sender: int) -> list[int]:
+    """Everyone else who listens. A relay does so even while it forwards."""
+    return [node for node in (*range(NUM_RELAYS), DESTINATION) if node != sender]
+
+
+def gaussian_noise(count: int, key: list[int]) -> Samples:
+    """Complex noise of power 1 from GNU Radio's Noise Source. The same key gives the same noise."""
+    seed = int(np.random.default_rng(key).integers(1, 2**62))
+    source = analog.noise_source_c(analog.GR_GAUSSIAN, 1.0, seed)
+    return run_chain(source, blocks.head(np.complex64().nbytes, count), blocks.vector_sink_c())
+
+
+class Channel(MessageBlock):
+    """Takes each burst to everyone who hears it, with a slot or band to itself.
+
+    Each link has Rayleigh fading that holds for a frame, and follows from `seed`. So the channels of one flowgraph
+    share a seed, and differ in `slot`, which gives each its own noise. `heard` has every received burst, and `sr0` to
+    `sr2` repeat those that the relays got from the source.
+    """
+
+    def __init__(self, seed: int, slot: int) -> None:
+        super().__init__("Channel", {"in": self._carry}, ["heard", *(f"sr{i}" for i in range(NUM_RELAYS))])
+        self._seed, self._slot = seed, slot
+
+    def _carry(self, message: Any) -> None:
+        metadata, samples = read_burst(message)
+        frame, sender = metadata["frame"], metadata.get("relay", SOURCE)
+        receivers = receivers_of(sender)
+        noise = gaussian_noise(len(receivers) * len(samples), [self._seed, frame, sender, 1 + self._slot])
+        fading = np.random.default_rng([self._seed, frame, sender]).normal(size=(len(receivers), 2)) @ [1, 1j]
+        for receiver, fade, added in zip(receivers, fading, noise.reshape(len(receivers), -1), strict=True):
+            distance = math.dist(POSITIONS[sender], POSITIONS[receiver])
+            mean_snr = 10 ** (MEAN_SD_DB / 10) / distance**PATH_LOSS_EXPONENT
+            received = math.sqrt(mean_snr / 2) * fade * samples + added
+            fields = {"frame": frame, "link": link_name(sender, receiver), "receiver": receiver}
+            self.publish("heard", fields, received)
+            if sender == SOURCE and receiver != DESTINATION:
+                self.publish(f"sr{receiver}", fields, received)
