@@ -1,0 +1,104 @@
+"""Runs in the Python that has GNU Radio, and calls the functions below for the tests: one JSON line in, one out."""
+
+import json
+import queue
+import sys
+import time
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+import pmt
+from gnuradio import gr, pdu
+from gnuradio.blocks import throttle, vector_sink_c, vector_source_c
+
+import gr_laura
+from gr_laura.demo import channel, modem, radios
+from gr_laura.messages import MessageBlock
+
+flowgraph, published, blocks = gr.top_block(), defaultdict(queue.Queue), []
+
+
+def start(kind, *args, **options):
+    """Run one block, and record all that it publishes."""
+    block = getattr(gr_laura, kind)(*args, **options)
+    ports = pmt.to_python(block.to_basic_block().message_ports_out())
+    recorder = MessageBlock("Recorder", {port: published[port].put for port in ports}, [])
+    for port in ports:
+        flowgraph.msg_connect(block, port, recorder, port)
+    blocks.extend([block, recorder])
+    flowgraph.start()
+
+
+def post(port, fields, samples=None):
+    """Returns once the block has taken the message, so that it handles those of different ports in this order too."""
+    message, block = pmt.to_pmt(fields), blocks[0].to_basic_block()
+    if samples is not None:
+        message = pmt.cons(message, pmt.init_c32vector(len(samples), samples))
+    block._post(pmt.intern(port), message)
+    while block.nmsgs(pmt.intern(port)):
+        time.sleep(0)
+
+
+def receive(port):
+    message = published[port].get(timeout=60)
+    if pmt.is_c32vector(pmt.cdr(message)):
+        return pmt.to_python(pmt.car(message)), pmt.c32vector_elements(pmt.cdr(message))
+    return pmt.to_python(message)
+
+
+def forward_stream(samples, frame, amplitude):
+    """A relay between GNU Radio's converters, as between a USRP source and a sink."""
+    tags = [
+        gr.python_to_tag({"offset": 0, "key": pmt.intern(key), "value": pmt.from_long(value), "srcid": pmt.PMT_F})
+        for key, value in (("packet_len", len(samples)), ("frame", frame))
+    ]
+    relay, sink = gr_laura.Relay(0), vector_sink_c()
+    to_pdu, to_stream = pdu.tagged_stream_to_pdu(gr.types.complex_t), pdu.pdu_to_tagged_stream(gr.types.complex_t)
+    flowgraph.connect(vector_source_c(samples, True, 1, tags), throttle(gr.sizeof_gr_complex, 1000), to_pdu)
+    flowgraph.msg_connect(to_pdu, "pdus", relay, "in")
+    flowgraph.msg_connect(relay, "out", to_stream, "pdus")
+    flowgraph.connect(to_stream, sink)
+    blocks.append(relay)
+    flowgraph.start()
+    post("decision", {"frame": frame, "relay_amplitudes": [amplitude]})
+    deadline = time.monotonic() + 60
+    while len(sink.data()) < len(samples) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return sink.data()
+
+
+def usrp_keys():
+    from gnuradio import uhd
+
+    return [pmt.to_python(key) for key in (uhd.cmd_gain_key(), uhd.cmd_power_key())]
+
+
+def error_rates(tm, snr_db, count):
+    """A mode's bits a block, symbols a block, BER and BLER over white noise."""
+    mode, sent = modem.MODEMS[tm], [radios.payload(frame, tm) for frame in range(count)]
+    symbols = np.array([mode.modulate(bits) for bits in sent])
+    noise = channel.gaussian_noise(symbols.size, [tm]).reshape(symbols.shape)
+    wrong = mode.decode(symbols + noise * 10 ** (-snr_db / 20)) != sent
+    return mode.block_bits, symbols.shape[1], wrong.mean(), wrong.any(axis=1).mean()
+
+
+def combined_snr(gains, noise_powers):
+    """The SNR after the demo's combiner, for copies with these gains and noise powers."""
+    data = np.exp(2j * np.pi * np.random.default_rng(1).random(20_000))
+    burst = np.concatenate([radios.PILOTS, data])
+    noise = channel.gaussian_noise(len(gains) * len(burst), [1]).reshape(len(gains), -1)
+    copies = np.outer(gains, burst) + np.sqrt(noise_powers)[:, None] * noise
+    return 1 / np.mean(np.abs(radios.combine(list(copies)) - data) ** 2)
+
+
+read = partial(json.loads, object_hook=lambda value: complex(*value["complex"]) if "complex" in value else value)
+for line in sys.stdin:
+    name, args, options = read(line)
+    try:
+        reply = {"result": globals()[name](*args, **options)}
+    except ValueError as error:
+        reply = {"error": str(error)}
+    print(json.dumps(reply, default=lambda number: {"complex": [number.real, number.imag]}), flush=True)
+flowgraph.stop()
+flowgraph.wait()

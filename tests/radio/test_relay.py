@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.radio
+BURST = np.array([3, 4j, -5, 1 + 7j])  # Its mean power is 25.
+
+
+def decide(radio, frame, amplitude):
+    radio.post("decision", {"frame": frame, "relay_amplitudes": [9.0, amplitude]})
+
+
+def test_it_sends_at_the_decided_power_whichever_message_comes_first(radio):
+    radio.start("Relay", 1)
+    decide(radio, 1, 0.5)
+    radio.post("in", {"frame": 1}, BURST)
+    radio.post("in", {"frame": 2}, 1e-4 * BURST)
+    decide(radio, 2, 2.0)
+    for frame, amplitude in ((1, 0.5), (2, 2.0)):
+        metadata, samples = radio.receive("out")
+        assert metadata == {"frame": frame, "relay": 1}
+        assert samples == pytest.approx(BURST / 5 * amplitude, rel=1e-6)
+
+
+def test_it_sends_nothing_but_one_burst_for_that_frames_own_decision(radio):
+    radio.start("Relay", 1)
+    decide(radio, 1, 1.0)
+    radio.post("in", {"frame": 2}, BURST)
+    decide(radio, 3, 0.0)
+    radio.post("in", {"frame": 3}, BURST)
+    decide(radio, 4, 1.0)
+    radio.post("in", {"frame": 4}, np.nan * BURST)
+    radio.post("in", {"frame": 5}, BURST)
+    radio.post("decision", {"frame": 5, "relay_amplitudes": [1.0]})
+    for frame in (6, 7):
+        decide(radio, frame, 1.0)
+        radio.post("in", {"frame": frame}, BURST)
+        radio.post("in", {"frame": frame}, BURST)
+    assert [radio.receive("out")[0]["frame"] for _ in range(2)] == [6, 7]
+    assert "not finite" in radio.log.read_text() and "this one is 1" in radio.log.read_text()
+
+
+def test_it_fits_between_tagged_streams(radio):
+    assert radio.forward_stream(BURST, 3, 0.5) == pytest.approx(BURST / 10, rel=1e-6)
