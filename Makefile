@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m tools.install
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: serve radio test test-radio boundaries lint compile bench openapi pins browser
+.PHONY: serve radio test test-radio drills boundaries lint compile bench openapi pins browser
 
 serve: .venv/.service
 	$(BIN)/laura serve $(ARGS)
@@ -21,6 +21,9 @@ test: .venv/.dev browser
 test-radio: compile
 	$(BIN)/python -c "from tools.radio import require_gnuradio; require_gnuradio()"
 	$(BIN)/pytest -m radio tests/radio $(ARGS)
+
+drills: compile
+	$(PYTEST) -m drill $(ARGS)
 
 boundaries: compile
 	$(PYTEST) -m boundaries tests/service/test_openapi.py $(ARGS)
