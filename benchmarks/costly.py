@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from benchmarks.frames import SETTINGS, in_db, paper_frames
-from laura_service.limits import BATCH_BODY_BYTES, BATCH_FRAMES, BODY_BYTES, EASY_VALUES, SMALL_POINTS
+from laura_service.limits import BATCH_BODY_BYTES, BATCH_FRAMES, BODY_BYTES, ORDINARY_BYTES
 
 STREAM = "/decide/stream"
 _SMALL = in_db(paper_frames(5)[4])
@@ -79,16 +79,14 @@ def costly_requests() -> dict[str, Costly]:
         ),
         "ever new fits": Costly("/decide", _changing(lambda x: {"modes": _fits(40, x), "snr_db": _SMALL})),
         "ever new curves": Costly("/decide", _changing(lambda x: {"modes": _curves(x), "snr_db": _SMALL})),
-        "a small body of unknown keys": Costly("/decide", _same(_unknown_keys(EASY_VALUES)), 422),
+        "a small body of unknown keys": Costly("/decide", _same(_unknown_keys(ORDINARY_BYTES // 13)), 422),
         "1 MiB of unknown keys": Costly("/decide", _same(_unknown_keys(BODY_BYTES // 13)), 422),
         "1 MiB of numbers": Costly("/decide", _same({"snr_db": {"sr": [1] * (BODY_BYTES // 2 - 20)}}), 422),
         "batches of 8 MiB": Costly("/decide/batch", _same({"scheme": "LAURA2-CP", "snr_db": wide})),
         "batches of hard frames": Costly("/decide/batch", _same({**hard, "snr_db": [hard_frame] * 30})),
         "replays": Costly("/replay?sd=sd&sr=a,b&rd=c,d&unit=db", _same(trace)),
         "`/evaluate` of 9 points": Costly("/evaluate", _same(sweep)),
-        f"`/evaluate` of {SMALL_POINTS} points": Costly(
-            "/evaluate", _same({**sweep, "mean_sd_db": list(range(SMALL_POINTS))})
-        ),
+        "`/evaluate` of 32 points": Costly("/evaluate", _same({**sweep, "mean_sd_db": list(range(32))})),
         "`/evaluate` of 2,000 points": Costly(
             "/evaluate", _same({**sweep, "mean_sd_db": [n / 99 for n in range(2000)]})
         ),

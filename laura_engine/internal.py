@@ -4,9 +4,9 @@ The service may also import the modules that the engine's folders share (`errors
 and `warming`), and `reports`. Anything else is the engine's own affair, which a test enforces.
 """
 
-from laura_engine.decisions.listeners import read_listener_links
+from laura_engine.decisions.listeners import ListenerLinks, read_listener_links
 from laura_engine.decisions.policy import assess_policy
-from laura_engine.decisions.problem import count_coalitions
+from laura_engine.decisions.problem import CoalitionCounts, count_coalitions
 from laura_engine.decisions.solving import Frames, Solution, solve
 from laura_engine.evaluation.run import Run, num_cores
 from laura_engine.evaluation.sweep import check_size
@@ -21,7 +21,9 @@ __all__ = [  # noqa: RUF022
     # Deciding frames
     "Frames",
     "read_listener_links",
+    "ListenerLinks",
     "count_coalitions",
+    "CoalitionCounts",
     "solve",
     "Solution",
     # Driving a sweep

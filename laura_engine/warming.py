@@ -73,7 +73,7 @@ def load_cached(kernel: Kernel) -> bool:
 
 def load_kernel(kernel: Kernel) -> None:
     """Load a kernel. If another process is compiling it into the same cache, wait for that one."""
-    if not load_cached(kernel):
+    if not (is_loaded(kernel) or load_cached(kernel)):
         with _sole_compiler(kernel):
             _FIRST_USES[kernel]()
 

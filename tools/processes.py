@@ -1,5 +1,6 @@
 """Real servers and clusters on loopback, for the tests and the benchmarks."""
 
+import json
 import os
 import socket
 import subprocess
@@ -70,12 +71,18 @@ class Server(NamedTuple):
     log: Path
 
     def measure(self, figure: Callable[[psutil.Process], float]) -> dict[int, float]:
-        """A figure for it, its workers and their helpers, by process id."""
+        """A figure for it and all its descendants, by process id."""
         figures = {}
         for member in [self.process, *self.process.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess, FileNotFoundError):
                 figures[member.pid] = figure(member)
         return figures
+
+    def workers(self) -> list[psutil.Process]:
+        """The processes of its pool that are alive, and have got ready."""
+        lines = [line for line in self.log.read_text().splitlines() if "A worker is ready" in line]
+        pids = {json.loads(line)["pid"] for line in lines}
+        return [each for each in self.process.children(recursive=True) if each.pid in pids and not has_ended(each)]
 
     def cpu_percent(self, seconds: float) -> float:
         """How much of a core they all use over the next seconds."""
@@ -84,8 +91,12 @@ class Server(NamedTuple):
         return 100 * sum(used - before.get(pid, 0) for pid, used in self.measure(_cpu_seconds).items()) / seconds
 
     def memory_mib(self) -> float:
-        """The memory that they all hold now."""
-        return sum(self.measure(lambda member: member.memory_info().rss).values()) / 2**20
+        """The memory that they all hold now. On Linux it is their PSS, which counts a shared page once."""
+        return sum(self.measure(_memory_bytes).values()) / 2**20
+
+
+def _memory_bytes(process: psutil.Process) -> float:
+    return float(process.memory_full_info().pss if psutil.LINUX else process.memory_info().rss)
 
 
 def _cpu_seconds(process: psutil.Process) -> float:
@@ -155,13 +166,18 @@ def dask_cluster(folder: Path, num_workers: int) -> Iterator[Cluster]:
         yield Cluster(address, scheduler, workers)
 
 
+def freeze(process: psutil.Process) -> None:
+    """From now on, the process keeps its connections and answers nothing."""
+    process.suspend()
+    # Until one of its threads gets a core and takes the signal, the others can still answer.
+    wait_for(lambda: process.status() == psutil.STATUS_STOPPED)
+
+
 @contextmanager
 def frozen(process: psutil.Process) -> Iterator[None]:
-    """Within the block, the process keeps its connections and answers nothing."""
-    process.suspend()
+    """`freeze`, for the length of the block."""
     try:
-        # Until one of its threads gets a core and takes the signal, the others can still answer.
-        wait_for(lambda: process.status() == psutil.STATUS_STOPPED)
+        freeze(process)
         yield
     finally:
         with suppress(psutil.NoSuchProcess):

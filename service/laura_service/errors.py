@@ -1,7 +1,7 @@
 """Refusals, in the one shape that routes, the stream and the command line all report."""
 
 from collections.abc import Sequence
-from typing import Any, TypedDict
+from typing import Any, ClassVar, TypedDict
 
 from laura_engine import InputError, LauraError
 
@@ -42,6 +42,16 @@ class Refusal(LauraError):
         return {"Retry-After": str(RETRY_SECONDS)} if self.status in (429, 503) else {}
 
 
+class Unavailable(Refusal):
+    """A 503: something that the request needs is away for now. Each subclass names its error type."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, message: str) -> None:
+        super().__init__(503, [Fault(loc=[], msg=message, type=self.kind)])
+        self.args = (message,)  # From these it is built again when it comes from a worker.
+
+
 def refuse(status: int, kind: str, message: str, loc: Sequence[str | int] = ()) -> Refusal:
     """A refusal with one fault."""
     return Refusal(status, [Fault(loc=list(loc), msg=message, type=kind)])
@@ -54,16 +64,7 @@ def as_refusal(error: InputError | Refusal, place: str = "body") -> Refusal:
     return refuse(422, "value_error", error.message, (place, *error.field))
 
 
-def caller_gone() -> Refusal:
-    """Ends work that nobody waits for any more."""
-    return refuse(400, "disconnected", "The connection closed before the answer was ready.")
-
-
 def too_much_work(what: str, limit: int, remedy: str) -> Refusal:
     """The refusal of frames that take the solver too many steps together."""
     message = f"This {what} needs more than the limit of {limit:,} search steps. {remedy}, or lower max_search_steps."
     return refuse(422, "too_much_work", message, ("body",))
-
-
-class Costly(Exception):
-    """Not a refusal: this work would hold up the event loop, and must be done elsewhere."""

@@ -1,9 +1,10 @@
-"""What the service takes on. Each limit holds for one server worker, except the job queue's."""
+"""What the service takes on. Each limit holds for one server process, except the job queue's."""
 
 MIB = 1 << 20
 
 BODY_BYTES = MIB
 BATCH_BODY_BYTES = 8 * MIB
+STREAM_MESSAGE_BYTES = 8 * MIB  # Up to here a message past BODY_BYTES gets an error. A longer one ends the stream.
 TRACE_BYTES = 256 * MIB
 BODY_SECONDS = 30.0
 TRACE_SECONDS = 600.0
@@ -16,17 +17,14 @@ TABLE_CURVE_POINTS = 4096
 BATCH_STEPS = 20_000_000
 TRACE_STEPS = 600_000_000
 
-# What the event loop does itself: the size of a body, the values in it, the search's budget, and the members of all
-# coalitions together.
-EASY_BYTES = 8192
-EASY_VALUES = 300
-EASY_STEPS = 1000
-EASY_MEMBERS = 128
-# A thread of the server may take on a body of this size, or a sweep of this many points.
-SMALL_BYTES = 16_384
-SMALL_POINTS = 32
+# The server itself takes on a frame of this size. Its event loop decides one within this budget of steps, and with
+# this many members in all coalitions together. Any other goes to one of so many threads.
+ORDINARY_BYTES = 16_384
+QUICK_STEPS = 1000
+QUICK_MEMBERS = 128
+SEARCH_THREADS = 2
 
-# In frame decisions on the paper's network; see `Evaluation.work`.
+# In frame decisions on the paper's network; see the engine's `estimate_work`.
 EVALUATE_WORK = 200_000_000
 JOB_WORK = 10**12
 

@@ -17,10 +17,10 @@ import uvicorn
 from fastapi import FastAPI
 
 from laura_engine.warming import compiling_notice, load_cached, load_kernel
-from laura_service.decisions.clipping import ClippingProtocol
 from laura_service.http.logs import LOG_CONFIG
+from laura_service.kernels import load_cached_kernels, settle_memory
+from laura_service.limits import STREAM_MESSAGE_BYTES
 from laura_service.modes.default_table import load_modes
-from laura_service.offload.starting import load_at_start, settle_memory
 from laura_service.settings import load_settings
 
 GRACE_SECONDS = 60
@@ -42,8 +42,8 @@ def worker_app() -> FastAPI:
     if parent := multiprocessing.parent_process():
         threading.Thread(target=_end_with, args=[parent], name="parent", daemon=True).start()
     app = create_app()
-    load_at_start()
-    sys.setswitchinterval(0.0002)  # A decision waits this long for a thread that runs Python, such as a job's.
+    load_cached_kernels()
+    sys.setswitchinterval(0.0002)  # A decision waits this long for a thread that runs Python.
     settle_memory()
     return app
 
@@ -57,6 +57,8 @@ def serve(host: str, port: int, workers: int) -> None:
         logger.warning(
             "Listening beyond loopback without a key: anyone who can reach %s can use it. Set LAURA_API_KEY.", host
         )
+    # After a kill, loky's tracker frees what the server held. Its remarks on that would be no JSON.
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, (os.getenv("PYTHONWARNINGS"), "ignore:resource_tracker")))
     if not load_cached("decide_frames"):
         logger.info(compiling_notice("decide_frames"))
         settle_memory()  # Compiling makes many objects.
@@ -82,7 +84,8 @@ def serve(host: str, port: int, workers: int) -> None:
             timeout_keep_alive=75,
             timeout_graceful_shutdown=GRACE_SECONDS,
             timeout_worker_healthcheck=GRACE_SECONDS,
-            ws=ClippingProtocol,
+            ws="websockets-sansio",
+            ws_max_size=STREAM_MESSAGE_BYTES,
             # A client that is not reading cannot answer pings. They still make TCP notice one that has vanished.
             ws_ping_interval=PING_SECONDS,
             ws_ping_timeout=None,

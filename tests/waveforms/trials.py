@@ -3,7 +3,6 @@
 import json
 
 from laura_engine import BUILT_IN_MODES
-from laura_service.decisions.deciding import Decider
 from laura_service.waveforms.trials import make_trial, read_body
 
 FRAME = {"sd": 3, "sr": [4, 6, 1], "rd": [20, 12, 7]}
@@ -14,7 +13,7 @@ POWER = {"source": 1.5, "relays": [0.4, 1.1, 0.7]}
 
 def trial_of(body, defend=True):
     request = read_body(json.dumps({"modes": "nr-table-1", **body}).encode())
-    return make_trial(request, Decider(BUILT_IN_MODES), defend)
+    return make_trial(request, BUILT_IN_MODES, defend)
 
 
 def audited(frame=(), **settings):

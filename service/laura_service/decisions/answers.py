@@ -1,115 +1,120 @@
-"""From the bytes of a request about one frame to those of its answer, as tasks that may run anywhere."""
+"""From the bytes of a request about one frame to those of its answer.
 
-from functools import lru_cache
-from typing import Any, NamedTuple
+A large body goes to a worker whole. An ordinary one is read on the event loop. A decision stays there if it is quick,
+since it takes less time than handing it over would. Everything else goes to a thread.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import orjson
 
 from laura_engine import Policy
-from laura_engine.internal import count_coalitions
-from laura_engine.schemes import SCHEMES, PowerRule
+from laura_engine.warming import load_kernel
+from laura_service.context import Context, TaskContext
 from laura_service.decisions.auditing import AuditRequest, audit_frame
-from laura_service.decisions.deciding import Decider, decide_frame, probe_frame
+from laura_service.decisions.deciding import decide_frame, is_quick, kernels_for, probe_frame
+from laura_service.decisions.policies import policies_of
 from laura_service.decisions.requests import DecideRequest, FrameMessage, ProbeRequest
 from laura_service.decisions.settings import DecideSettings
-from laura_service.errors import Costly
 from laura_service.http.parsing import parse
-from laura_service.limits import EASY_MEMBERS, EASY_STEPS
-from laura_service.offload.desk import Desk
+from laura_service.limits import ORDINARY_BYTES, QUICK_STEPS
 
+Value = TypeVar("Value")
+Body = TypeVar("Body", bound=DecideSettings)
 # How many decisions there were of each scheme, mode and reason for outage.
 Outcomes = dict[tuple[str, int, str | None], int]
 Answer = tuple[bytes, Outcomes]
-_EASY_SOUNDED_RELAYS = 16
 
 
-def answer_decide(data: bytes, desk: Desk) -> Answer:
-    """`/decide`."""
-    body = desk.parse(DecideRequest, data)
-    return _decide(body, body, desk.policy(body), desk)
+class StreamSettings(NamedTuple):
+    """A stream's first message, and its policy."""
 
-
-def answer_probe(data: bytes, desk: Desk) -> Answer:
-    """`/probe`."""
-    body = desk.parse(ProbeRequest, data)
-    policy = desk.policy(body)
-    _admit_soundings(_admit(body.snrs, policy, desk), policy, desk)
-    return orjson.dumps(probe_frame(body, policy)), {}
-
-
-def answer_audit(data: bytes, desk: Desk) -> Answer:
-    """`/audit`."""
-    body = desk.parse(AuditRequest, data)
-    policy = desk.policy(body)
-    _admit(body.snrs, policy, desk)
-    return orjson.dumps(audit_frame(body, policy)), {}
-
-
-class Agreement(NamedTuple):
-    """A stream's settings: as they came, as read, and as a policy."""
-
-    data: bytes
     settings: DecideSettings
     policy: Policy
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A helper gets the text alone, from which it knows the policy again."""
-        return bytes, (self.data,)
+
+async def answer_decide(context: Context, data: bytes) -> Answer:
+    """`/decide`."""
+    if len(data) > ORDINARY_BYTES:
+        return await _in_worker(context, _decide_large, data, None)
+    body = parse(DecideRequest, data)
+    return await _decide(context, body, body, await _policy(context, body))
 
 
-def read_settings(data: bytes, desk: Desk) -> tuple[DecideSettings, Policy]:
-    """A stream's first message. The policy holds the modes."""
-    settings = desk.parse(DecideSettings, data)
-    return settings.model_copy(update={"modes": None}), desk.policy(settings)
-
-
-def answer_message(agreed: Agreement | bytes, data: bytes, desk: Desk) -> Answer:
-    """A stream's later messages."""
-    _, settings, policy = _agree_again(agreed, desk.decider) if isinstance(agreed, bytes) else agreed
-    return _decide(desk.parse(FrameMessage, data), settings, policy, desk)
-
-
-@lru_cache(maxsize=16)
-def _agree_again(data: bytes, decider: Decider) -> Agreement:
+async def read_stream_settings(context: Context, data: bytes) -> StreamSettings:
+    """A stream's first message."""
+    if len(data) > ORDINARY_BYTES:
+        return await _in_worker(context, _read_large_settings, data)
     settings = parse(DecideSettings, data)
-    return Agreement(data, settings, decider.policy(settings))
+    return StreamSettings(settings, await _policy(context, settings))
 
 
-def coalitions_in(frame: Any, policy: Policy) -> Any:
-    """The listeners of a frame in any unit."""
-    return count_coalitions(
-        policy, len(frame.sr or frame.mean_sr or ()), frame.rr is not None, len(frame.eavesdroppers)
-    )
+async def answer_message(context: Context, data: bytes, stream: StreamSettings) -> Answer:
+    """A stream's later messages."""
+    if len(data) > ORDINARY_BYTES:
+        return await _in_worker(context, _decide_large, data, stream)
+    return await _decide(context, parse(FrameMessage, data), *stream)
 
 
-def admit_frame(frame: Any, policy: Policy, desk: Desk) -> Any:
-    """See that a frame may be decided here, and that its kernel is loaded."""
-    coalitions = _admit(frame, policy, desk)
-    if vars(frame).get("equivalent") is not None:
-        _admit_soundings(coalitions, policy, desk)
-        return coalitions
-    desk.need("decide_frames" if coalitions.plain else "defend_frames")
-    if None in frame.rd:  # A refusal would probe, to name the relays to measure.
-        desk.need("plan_soundings")
-    return coalitions
+async def answer_probe(context: Context, data: bytes) -> Answer:
+    """`/probe`."""
+    await context.kernels.load("plan_soundings")
+    return await _off_the_loop(context, ProbeRequest, probe_frame, data)
 
 
-def _decide(message: FrameMessage, settings: DecideSettings, policy: Policy, desk: Desk) -> Answer:
-    admit_frame(message.snrs, policy, desk)
-    reply = decide_frame(message, settings, policy, EASY_STEPS if desk.hurried else None)
-    return orjson.dumps(reply), {(policy.scheme, reply["tm"], reply["outage_reason"]): 1}
+async def answer_audit(context: Context, data: bytes) -> Answer:
+    """`/audit`."""
+    return await _off_the_loop(context, AuditRequest, audit_frame, data)
 
 
-def _admit(frame: Any, policy: Policy, desk: Desk) -> Any:
-    coalitions = coalitions_in(frame, policy)
-    if desk.hurried and coalitions.number * coalitions.size > EASY_MEMBERS:
-        raise Costly
-    return coalitions
+async def _policy(context: Context, settings: DecideSettings) -> Policy:
+    policies = policies_of(context.task_context)
+    return policies.known(settings) or await context.in_thread(policies.get, settings)
 
 
-def _admit_soundings(coalitions: Any, policy: Policy, desk: Desk) -> None:
-    """Beyond the paper's problem, the powers to sound at are found by bisection in Python."""
-    sounded = SCHEMES[policy.scheme].power_rule != PowerRule.ADAPTIVE
-    if desk.hurried and sounded and (not coalitions.plain or len(coalitions.rows) > _EASY_SOUNDED_RELAYS):
-        raise Costly
-    desk.need("plan_soundings")
+async def _decide(context: Context, message: FrameMessage, settings: DecideSettings, policy: Policy) -> Answer:
+    frame = message.snrs
+    for kernel in kernels_for(frame, policy):
+        await context.kernels.load(kernel)
+    reply = decide_frame(message, settings, policy, QUICK_STEPS) if is_quick(frame, policy) else None
+    return _counted(reply or await context.in_thread(decide_frame, message, settings, policy))
+
+
+def _counted(reply: dict[str, Any]) -> Answer:
+    return orjson.dumps(reply), {(reply["scheme"], reply["tm"], reply["outage_reason"]): 1}
+
+
+async def _off_the_loop(
+    context: Context, model: type[Body], work: Callable[[Body, Policy], object], data: bytes
+) -> Answer:
+    if len(data) > ORDINARY_BYTES:
+        return await _in_worker(context, _answer, model, work, data)
+    return await context.in_thread(_answer, context.task_context, model, work, data)
+
+
+async def _in_worker(context: Context, task: Callable[..., Value], *arguments: object) -> Value:
+    with context.large:
+        return await context.workers.run(task, *arguments)
+
+
+def _answer(context: TaskContext, model: type[Body], work: Callable[[Body, Policy], object], data: bytes) -> Answer:
+    body = parse(model, data)
+    return orjson.dumps(work(body, policies_of(context).get(body))), {}
+
+
+def _read_large_settings(context: TaskContext, data: bytes) -> StreamSettings:
+    settings = parse(DecideSettings, data)
+    policy = policies_of(context).get(settings)
+    return StreamSettings(settings.model_copy(update={"modes": None}), policy)  # The policy holds the modes.
+
+
+def _decide_large(context: TaskContext, data: bytes, stream: StreamSettings | None) -> Answer:
+    if stream:
+        message, (settings, policy) = parse(FrameMessage, data), stream
+    else:
+        message = settings = parse(DecideRequest, data)
+        policy = policies_of(context).get(settings)
+    for kernel in kernels_for(message.snrs, policy):
+        load_kernel(kernel)
+    return _counted(decide_frame(message, settings, policy))

@@ -6,9 +6,9 @@ from pydantic import model_validator
 
 from laura_engine import InputError, Policy, audit, limits
 from laura_engine.terms import Basis, Threat
-from laura_service.decisions.deciding import locating
 from laura_service.decisions.frames import FrameDb, FrameDbm, FrameLinear
 from laura_service.decisions.links import as_snrs, doubt_about, links_of, listeners_of
+from laura_service.decisions.locating import locating
 from laura_service.decisions.radios import PER_RELAY, RelayLimit, TransmitDbm
 from laura_service.decisions.replies import ListenerInfo, listener_info, unchecked
 from laura_service.decisions.requests import InOneUnit

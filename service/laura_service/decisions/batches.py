@@ -11,16 +11,20 @@ import orjson
 
 from laura_engine import Decision, InputError, Policy
 from laura_engine.internal import Frames, Solution, solve
-from laura_service.decisions.answers import Outcomes, admit_frame
-from laura_service.decisions.deciding import decide_snrs, listener_links_of, locating
+from laura_engine.warming import load_kernel
+from laura_service.context import TaskContext
+from laura_service.decisions.answers import Outcomes
+from laura_service.decisions.deciding import coalitions_in, decide_snrs, kernels_for, listener_links_of
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of
+from laura_service.decisions.locating import locating
+from laura_service.decisions.policies import policies_of
 from laura_service.decisions.replies import decision_reply
 from laura_service.decisions.requests import BatchRequest
 from laura_service.errors import too_much_work
+from laura_service.http.parsing import parse
 from laura_service.limits import BATCH_STEPS
-from laura_service.offload.desk import Desk
 
-# Even hard frames let a batch be stopped soon.
+# The limit on steps is checked after each block.
 _BLOCK_FRAMES = 128
 # A batch is refused at once if the median of so many of its frames puts it at this many times the limit.
 _NUM_SAMPLES, _HOPELESS = 15, 2
@@ -29,12 +33,12 @@ _NUM_SAMPLES, _HOPELESS = 15, 2
 _SOUNDING_STEPS, _STEPS_A_MEMBER = 1500, 12
 
 
-def answer_batch(pieces: list[bytes], desk: Desk) -> tuple[list[bytes], Outcomes]:
+def answer_batch(context: TaskContext, pieces: list[bytes]) -> tuple[list[bytes], Outcomes]:
     """`/decide/batch`, from the pieces of the request to those of the answer."""
-    request = desk.parse(BatchRequest, b"".join(pieces))
+    request = parse(BatchRequest, b"".join(pieces))
     outcomes: Counter[tuple[str, int, str | None]] = Counter()
     answer = [b'{"decisions":[']
-    for index, replies in enumerate(_Batch(request, desk.policy(request), desk)):
+    for index, replies in enumerate(_Batch(request, policies_of(context).get(request))):
         outcomes.update((reply["scheme"], reply["tm"], reply["outage_reason"]) for reply in replies)
         answer.append(b"," * (index > 0) + orjson.dumps(replies)[1:-1])
     return [*answer, b"]}"], outcomes
@@ -43,8 +47,8 @@ def answer_batch(pieces: list[bytes], desk: Desk) -> tuple[list[bytes], Outcomes
 class _Batch:
     """Iterate it for blocks of `DecideResponse`s, as JSON values."""
 
-    def __init__(self, request: BatchRequest, policy: Policy, desk: Desk) -> None:
-        self._request, self._policy, self._desk = request, policy, desk
+    def __init__(self, request: BatchRequest, policy: Policy) -> None:
+        self._request, self._policy = request, policy
         self._frames: Sequence[Any] = request.snrs
         self._unit, self._steps = request.unit, 0.0
         ids = request.frame_id or (None,)
@@ -68,7 +72,6 @@ class _Batch:
                 yield list(map(self._apart, range(start, start + len(frames)), ids, warnings))
 
     def _spend(self, steps: float) -> None:
-        self._desk.check_caller()
         self._steps += steps
         if self._steps > BATCH_STEPS:
             raise too_much_work("batch", BATCH_STEPS, "Split it")
@@ -92,7 +95,7 @@ class _Batch:
             if len(set(map(_shape, frames))) != 1 or frames[0].equivalent is not None:
                 return None
             request.check_relay_ids(len(frames[0].sr))
-            admit_frame(next((frame for frame in frames if None in frame.rd), frames[0]), policy, self._desk)
+            self._load_kernels(frames[0])
             means = None if frames[0].mean_sr is None else [linear(frame.mean_sr, unit) for frame in frames]
             if listener_links := listener_links_of(frames[0], unit, policy):
                 every = [each.snrs for frame in frames if (each := listener_links_of(frame, unit, policy))]
@@ -113,11 +116,15 @@ class _Batch:
 
     def _decide(self, index: int) -> tuple[Decision, float]:
         frame = as_snrs(self._frames[index], self._unit, self._request.noise_floor_dbm)
-        coalitions = admit_frame(frame, self._policy, self._desk)
+        self._load_kernels(frame)
         decision, steps = decide_snrs(frame, self._unit, self._request, self._policy, 0.0)
-        if frame.equivalent is not None and not coalitions.plain:
+        if frame.equivalent is not None and not (coalitions := coalitions_in(frame, self._policy)).plain:
             steps += _SOUNDING_STEPS + _STEPS_A_MEMBER * coalitions.number * coalitions.size * len(self._policy.modes)
         return decision, steps
+
+    def _load_kernels(self, frame: Any) -> None:
+        for kernel in kernels_for(frame, self._policy):
+            load_kernel(kernel)
 
 
 def _shape(frame: Any) -> tuple[Any, ...]:

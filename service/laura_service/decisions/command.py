@@ -16,7 +16,8 @@ def decide(request: RequestFile) -> None:
 
     {"num_cooperating": 2, "snr_db": {"sd": 3, "sr": [4, 6, 5], "rd": [20, 12, 18]}}
     """
-    from laura_service.decisions.deciding import Decider, decide_frame
+    from laura_service.decisions.deciding import decide_frame
+    from laura_service.decisions.policies import build_policy
     from laura_service.decisions.requests import DecideRequest
     from laura_service.http.parsing import parse
     from laura_service.modes.default_table import load_modes
@@ -24,6 +25,6 @@ def decide(request: RequestFile) -> None:
 
     with reporting_errors():
         body = parse(DecideRequest, read_request(request))
-        policy = Decider(load_modes(load_settings().modes_file)).policy(body)
+        policy = build_policy(body, load_modes(load_settings().modes_file))
         load_kernels()
         print_json(decide_frame(body, body, policy))

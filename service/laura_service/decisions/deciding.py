@@ -1,71 +1,45 @@
 """From requests to decisions. The routes and the command line share this."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import lru_cache
-from operator import attrgetter
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
-from laura_engine import Decision, InputError, Mode, OuterLoop, Policy, decide_from_soundings, probe
+from laura_engine import Decision, InputError, OuterLoop, Policy, decide_from_soundings, probe
 from laura_engine.errors import without_frame
-from laura_engine.internal import Frames, Targets, read_listener_links, solve
-from laura_service.decisions.frames import FrameDb
+from laura_engine.internal import CoalitionCounts, Frames, ListenerLinks, count_coalitions, read_listener_links, solve
+from laura_engine.warming import Kernel
 from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, listeners_of, optional
+from laura_service.decisions.locating import located, locating
 from laura_service.decisions.replies import decision_reply
 from laura_service.decisions.requests import FrameMessage, OuterLoopState, ProbeRequest
 from laura_service.decisions.settings import DecideSettings
-from laura_service.errors import Costly
+from laura_service.limits import QUICK_MEMBERS
 
-_SETTINGS = tuple(name for name in DecideSettings.model_fields if name != "noise_floor_dbm")
-_settings_of = attrgetter(*_SETTINGS)
-_thresholds_of = attrgetter("modes", *Targets._fields, "listener_decoder", "enforce_security")
 _STUCK = (
     "The slowest mode keeps losing frames, and the outer loop has no slower one to go to. Check the SNR estimates and "
     "the mode table, or raise reliability_offset_db so that such frames are not sent."
 )
 
 
-class Decider:
-    """Holds the server's mode table, and the policies of recent requests."""
-
-    def __init__(self, modes: tuple[Mode, ...]) -> None:
-        self.modes = modes
-        self._place_for: Callable[[tuple[Any, ...]], list[Policy]] = lru_cache(maxsize=128)(lambda _: [])
-        self._assessed: deque[tuple[Any, ...]] = deque(maxlen=32)  # Fewer than the engine remembers.
-
-    def policy(self, settings: DecideSettings, *, hurried: bool = False) -> Policy:
-        """The policy for these settings, built once for a controller that keeps sending the same.
-
-        If `hurried`, it raises `Costly` rather than work out a table's thresholds.
-        """
-        if not (place := self._place_for(_settings_of(settings))):
-            known = (thresholds := _thresholds_of(settings)) in tuple(self._assessed)
-            if hurried and not known:
-                raise Costly
-            with locating(settings):
-                total = settings.limit("total_power")
-                place.append(settings.to_policy(self.modes, settings.scheme, settings.num_cooperating, total))
-            if not known:
-                self._assessed.append(thresholds)
-        return place[0]
-
-
+@overload
+def decide_frame(message: FrameMessage, settings: DecideSettings, policy: Policy) -> dict[str, Any]: ...
+@overload
+def decide_frame(
+    message: FrameMessage, settings: DecideSettings, policy: Policy, max_steps: int
+) -> dict[str, Any] | None: ...
 def decide_frame(
     message: FrameMessage, settings: DecideSettings, policy: Policy, max_steps: int | None = None
-) -> dict[str, Any]:
-    """A `DecideResponse`, as JSON values. It raises `Costly` if `max_steps` might not give the policy's own answer."""
+) -> dict[str, Any] | None:
+    """A `DecideResponse`, as JSON values. None if `max_steps` might not give the policy's own answer."""
     loop = None if message.outer_loop is None else _advance(message.outer_loop, policy)
     unit = message.unit
     try:
         frame = as_snrs(message.snrs, unit, message.noise_floor_dbm or settings.noise_floor_dbm)
         decision, spent = decide_snrs(frame, unit, settings, policy, loop.offset_db if loop else 0.0, max_steps)
     except InputError as error:
-        raise _located(error, settings, unit) from None
+        raise located(error, settings, unit) from None
     if max_steps and max_steps <= 2 * spent and max_steps < policy.max_search_steps:
-        raise Costly
+        return None
     reply = decision_reply(decision, policy, settings, message.frame_id, doubt_about(frame, unit))
     if loop:
         reply["outer_loop"] = {"ack": None, "last_tm": decision.tm, **vars(loop)}
@@ -96,7 +70,26 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
     }
 
 
-def listener_links_of(frame: Any, unit: str, policy: Policy) -> Any:
+def coalitions_in(frame: Any, policy: Policy) -> CoalitionCounts:
+    """The listeners of a frame in any unit."""
+    return count_coalitions(policy, len(frame.sr), frame.rr is not None, len(frame.eavesdroppers))
+
+
+def is_quick(frame: Any, policy: Policy) -> bool:
+    """Whether all but the search takes only microseconds. Soundings and long lists of coalitions do not."""
+    coalitions = coalitions_in(frame, policy)
+    return getattr(frame, "equivalent", None) is None and coalitions.number * coalitions.size <= QUICK_MEMBERS
+
+
+def kernels_for(frame: Any, policy: Policy) -> list[Kernel]:
+    """The kernels that deciding a frame may call. The refusal of a null rd probes, to name the relays to measure."""
+    if getattr(frame, "equivalent", None) is not None:
+        return ["plan_soundings"]
+    solver: Kernel = "decide_frames" if coalitions_in(frame, policy).plain else "defend_frames"
+    return [solver, "plan_soundings"] if None in frame.rd else [solver]
+
+
+def listener_links_of(frame: Any, unit: str, policy: Policy) -> ListenerLinks | None:
     """A frame's listeners, if it has any."""
     if frame.rr is None and not frame.eavesdroppers:
         return None
@@ -135,16 +128,3 @@ def _advance(state: OuterLoopState, policy: Policy) -> OuterLoop:
         return loop
     except InputError as error:
         raise error.inside("outer_loop") from None
-
-
-def _located(error: InputError, settings: DecideSettings, *frame: str | int) -> InputError:
-    return error.inside(*frame) if error.field[0] in FrameDb.model_fields else settings.as_given(error)
-
-
-@contextmanager
-def locating(settings: DecideSettings, *frame: str | int) -> Iterator[None]:
-    """The engine names SNRs bare. In a request they stand inside the frame, and limits may be in dBm."""
-    try:
-        yield
-    except InputError as error:
-        raise _located(error, settings, *frame) from None

@@ -1,45 +1,31 @@
 """Decisions for one frame or a list, and what to measure for them."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Awaitable, Callable
 
 from fastapi import APIRouter, Request, Response
-from fastapi.routing import APIRoute
-from starlette.types import Receive, Scope, Send
 
-from laura_service.context import context_of
+from laura_service.context import Context, context_of
 from laura_service.decisions import examples
 from laura_service.decisions.answers import Answer, answer_audit, answer_decide, answer_probe
 from laura_service.decisions.auditing import AuditRequest, AuditResponse
 from laura_service.decisions.batches import answer_batch
 from laura_service.decisions.replies import BatchResponse, DecideResponse, ProbeResponse
 from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
-from laura_service.http.bodies import noticing_hang_up, receive_json, receive_pieces, refuse_query
+from laura_service.http.bodies import receive_json, receive_pieces, refuse_query, while_connected
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.pieces import PiecewiseReply
-from laura_service.limits import BATCH_BODY_BYTES, SMALL_BYTES
-from laura_service.offload.desk import Desk
+from laura_service.http.replies import RefusingRoute
+from laura_service.limits import BATCH_BODY_BYTES
+
+router = APIRouter(tags=["Decisions"], route_class=RefusingRoute)
 
 
-class DirectRoute(APIRoute):
-    """Calls an endpoint that takes the request and returns a response, without FastAPI's machinery for dependencies."""
-
-    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] not in (self.methods or ()):
-            return await super().handle(scope, receive, send)
-        response: Response = await self.endpoint(Request(scope, receive, send))
-        return await response(scope, receive, send)
-
-
-router = APIRouter(tags=["Decisions"], route_class=DirectRoute)
-
-
-async def _reply(request: Request, task: Callable[[bytes, Desk], Answer]) -> Response:
+async def _reply(request: Request, answer: Callable[[Context, bytes], Awaitable[Answer]]) -> Response:
     refuse_query(request)
-    data, context = await receive_json(request), context_of(request)
-    answer, outcomes = await context.dispatcher.answer(partial(task, data), len(data))
+    context = context_of(request)
+    content, outcomes = await answer(context, await receive_json(request))
     context.metrics.count_decisions(outcomes)
-    return Response(answer, media_type="application/json")
+    return Response(content, media_type="application/json")
 
 
 @router.post(
@@ -70,9 +56,7 @@ async def batch(request: Request) -> Response:
     context = context_of(request)
     with context.batches:
         pieces = await receive_pieces(request, BATCH_BODY_BYTES)
-        task, small = partial(answer_batch, pieces), sum(map(len, pieces)) <= SMALL_BYTES
-        with noticing_hang_up(request) as gone:
-            answer, outcomes = await context.dispatcher.run(context.batches, task, small=small, gone=gone)
+        answer, outcomes = await while_connected(request, context.workers.run(answer_batch, pieces))
     context.metrics.count_decisions(outcomes)
     return PiecewiseReply(answer)
 

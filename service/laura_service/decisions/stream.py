@@ -3,16 +3,16 @@
 import asyncio
 import time
 from contextlib import suppress
-from functools import partial
 
 import orjson
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from laura_engine import InputError
 from laura_service.context import Context, context_of
-from laura_service.decisions.answers import Agreement, answer_message, read_settings
+from laura_service.decisions.answers import StreamSettings, answer_message, read_stream_settings
 from laura_service.errors import Refusal, as_refusal, refuse
 from laura_service.http.bodies import refuse_query
+from laura_service.http.replies import refusal_reply
 from laura_service.limits import BODY_BYTES, MIB
 
 router = APIRouter()
@@ -25,28 +25,32 @@ class _Conversation:
     """Until good settings have come, every message is read as settings: no frame is decided by defaults."""
 
     def __init__(self, context: Context) -> None:
-        self._run, self._metrics = context.dispatcher.answer, context.metrics
-        self._agreed: Agreement | None = None
+        self._context = context
+        self._settings: StreamSettings | None = None
 
     async def answer(self, data: bytes) -> bytes | None:
         try:
             if len(data) > BODY_BYTES:
                 raise refuse(413, "too_large", f"Send at most {BODY_BYTES // MIB} MiB in a message.", ("body",))
-            if self._agreed is None:
-                self._agreed = Agreement(data, *await self._run(partial(read_settings, data), len(data)))
+            if self._settings is None:
+                self._settings = await read_stream_settings(self._context, data)
                 return None
-            reply, outcomes = await self._run(partial(answer_message, self._agreed, data), len(data))
+            reply, outcomes = await answer_message(self._context, data, self._settings)
         except (InputError, Refusal) as error:
             return orjson.dumps(as_refusal(error).body)
-        self._metrics.count_decisions(outcomes)
+        self._context.metrics.count_decisions(outcomes)
         return reply
 
 
 @router.websocket("/decide/stream")
 async def stream(socket: WebSocket) -> None:
     """Sending waits for a slow reader, and nothing is read meanwhile, so memory stays bounded."""
-    refuse_query(socket)
-    conversation, busy = _Conversation(context_of(socket)), 0.0
+    try:
+        refuse_query(socket)
+        conversation, busy = _Conversation(context_of(socket)), 0.0
+    except Refusal as refusal:
+        await socket.send_denial_response(refusal_reply(refusal))
+        return
     await socket.accept()
     with suppress(WebSocketDisconnect):
         while (message := await socket.receive())["type"] == "websocket.receive":

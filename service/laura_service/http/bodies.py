@@ -1,13 +1,15 @@
 """Reading request bodies within limits of size and time."""
 
 import asyncio
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Coroutine
+from typing import Any, TypeVar
 
 from starlette.requests import HTTPConnection, Request
 
 from laura_service.errors import refuse
 from laura_service.limits import BODY_BYTES, BODY_SECONDS, MIB
+
+Value = TypeVar("Value")
 
 
 async def receive_body(request: Request, limit: int, seconds: float, keep: Callable[[bytes], object]) -> None:
@@ -27,19 +29,22 @@ async def receive_body(request: Request, limit: int, seconds: float, keep: Calla
         raise refuse(413, "too_large", f"Send at most {limit // MIB} MiB at a time to this route.", ("body",))
 
 
-@contextmanager
-def noticing_hang_up(request: Request) -> Iterator[asyncio.Future[None]]:
-    """For long work after the body is read. The result is done once the caller has gone."""
+async def while_connected(request: Request, work: Coroutine[Any, Any, Value]) -> Value:
+    """Await long work, after the body is read. If the caller hangs up first, the work is cancelled."""
 
     async def hang_up() -> None:
         while (await request.receive())["type"] != "http.disconnect":
             pass
 
-    watcher = asyncio.create_task(hang_up())
+    working, watching = asyncio.create_task(work), asyncio.create_task(hang_up())
     try:
-        yield watcher
+        await asyncio.wait([working, watching], return_when=asyncio.FIRST_COMPLETED)
+        if working.done():
+            return working.result()
+        raise refuse(400, "disconnected", "The connection closed before the answer was ready.")
     finally:
-        watcher.cancel()
+        working.cancel()
+        watching.cancel()
 
 
 async def receive_pieces(request: Request, limit: int) -> list[bytes]:

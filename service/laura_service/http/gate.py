@@ -10,9 +10,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from laura_service.errors import Refusal, refuse
 from laura_service.http.access import Access
+from laura_service.http.concurrency import ConcurrencyLimit
 from laura_service.http.metrics import Metrics
 from laura_service.http.replies import refusal_reply
-from laura_service.http.slots import Slots
 from laura_service.limits import OPEN_REQUESTS, OPEN_STREAMS
 from laura_service.settings import Settings
 
@@ -25,7 +25,10 @@ class Gate:
 
     def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
         self._app, self._access, self._metrics, self._log_all = app, Access(settings), metrics, settings.access_log
-        self._slots = {"http": Slots(OPEN_REQUESTS, "requests", 503), "websocket": Slots(OPEN_STREAMS, "streams", 503)}
+        self._limits = {
+            "http": ConcurrencyLimit(OPEN_REQUESTS, "requests", 503),
+            "websocket": ConcurrencyLimit(OPEN_STREAMS, "streams", 503),
+        }
         self._prefix, self._numbers = secrets.token_hex(4).encode(), itertools.count(1)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -6,7 +6,9 @@ from typing import Any
 import orjson
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
+from starlette.types import Receive, Scope, Send
 
 from laura_engine import InputError
 from laura_service.errors import Refusal, as_refusal, refuse
@@ -23,13 +25,18 @@ def refusal_reply(refusal: Refusal) -> Response:
     return json_reply(refusal.body, refusal.status, refusal.headers)
 
 
-def handle_errors(app: FastAPI) -> None:
-    """Give every error the same shape."""
+class RefusingRoute(APIRoute):
+    """Answers its own refusals, which the exception handlers of a host app would not know."""
 
-    @app.exception_handler(Refusal)
-    @app.exception_handler(InputError)
-    async def refused(_: Request, error: Refusal | InputError) -> Response:
-        return refusal_reply(as_refusal(error))
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().handle(scope, receive, send)
+        except (Refusal, InputError) as error:
+            await refusal_reply(as_refusal(error))(scope, receive, send)
+
+
+def handle_errors(app: FastAPI) -> None:
+    """Give FastAPI's own errors the same shape."""
 
     @app.exception_handler(RequestValidationError)
     async def bad_parameters(_: Request, error: RequestValidationError) -> Response:

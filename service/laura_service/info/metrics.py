@@ -4,8 +4,9 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 
 from laura_service.context import context_of
+from laura_service.http.replies import RefusingRoute
 
-router = APIRouter(tags=["Service"])
+router = APIRouter(tags=["Service"], route_class=RefusingRoute)
 
 
 @router.get("/metrics", operation_id="metrics", summary="Read the metrics", response_class=PlainTextResponse)

@@ -1,18 +1,20 @@
 """Readiness, and the list of schemes."""
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 
 from laura_engine import __version__
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection
-from laura_service.http.replies import json_reply
+from laura_service.context import context_of
+from laura_service.http.replies import RefusingRoute, json_reply
 from laura_service.info.schemas import Health, SchemeList
 
-router = APIRouter(tags=["Service"])
+router = APIRouter(tags=["Service"], route_class=RefusingRoute)
 
 
 @router.get("/health", operation_id="health", summary="Check readiness", response_model=Health)
-async def health() -> Response:
+async def health(request: Request) -> Response:
     """200 once decisions are served at full speed."""
+    context_of(request)
     return json_reply({"status": "ok", "version": __version__})
 
 

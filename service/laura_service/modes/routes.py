@@ -1,6 +1,5 @@
 """Listing a mode table."""
 
-from functools import partial
 from typing import Annotated
 
 import orjson
@@ -12,14 +11,14 @@ from laura_engine.internal import Targets, named_table
 from laura_engine.limits import BER_TARGET, BLER_TARGET, RELAY_BLER_TARGET
 from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, ListenerDecoder
 from laura_service.context import context_of
-from laura_service.errors import Costly, as_refusal
+from laura_service.errors import as_refusal
 from laura_service.http.operations import BUSY
+from laura_service.http.replies import RefusingRoute
 from laura_service.http.schemas import Schema, within
 from laura_service.modes.listing import ModeList, list_table
 from laura_service.modes.schemas import TableName, listed_name
-from laura_service.offload.desk import Desk
 
-router = APIRouter(tags=["Service"])
+router = APIRouter(tags=["Service"], route_class=RefusingRoute)
 
 
 class TargetQuery(Schema):
@@ -43,14 +42,13 @@ class TargetQuery(Schema):
 async def list_modes(request: Request, query: Annotated[TargetQuery, Query()]) -> Response:
     """The server's default modes or a standard's, with their thresholds and what those rest on."""
     targets = Targets(**query.model_dump(include=request.query_params.keys() & Targets._fields))
-    task = partial(_listing, query.table, targets, query.listener_decoder)
+    context = context_of(request)
+
+    def listing() -> bytes:  # New targets mean new thresholds, and a standard's table may have to be read first.
+        modes = named_table(query.table) if query.table else context.task_context.modes
+        return orjson.dumps(list_table(modes, targets, query.listener_decoder))
+
     try:
-        return Response(await context_of(request).dispatcher.answer(task, 0), media_type="application/json")
+        return Response(await context.in_thread(listing), media_type="application/json")
     except InputError as error:
         raise as_refusal(error, "query") from None
-
-
-def _listing(table: str | None, targets: Targets, decoder: ListenerDecoder, desk: Desk) -> bytes:
-    if desk.hurried:  # New targets mean new thresholds, and a standard's table may have to be read first.
-        raise Costly
-    return orjson.dumps(list_table(named_table(table) if table else desk.decider.modes, targets, decoder))

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 from laura_engine import __version__
 from laura_engine.internal import Run
-from laura_service.errors import Fault, Refusal
+from laura_service.errors import Unavailable
 
 Value = TypeVar("Value")
 
@@ -31,12 +31,10 @@ BUNDLE_SECONDS = 0.5
 _LOST = "was lost. Start it again"
 
 
-class ClusterError(Refusal):
+class ClusterError(Unavailable):
     """The cluster cannot do this sweep."""
 
-    def __init__(self, address: str, problem: str) -> None:
-        message = f"The Dask scheduler at {address} {problem}, or unset LAURA_DASK_SCHEDULER to compute here."
-        super().__init__(503, [Fault(loc=[], msg=message, type="cluster_unavailable")])
+    kind = "cluster_unavailable"
 
 
 class ClusterUnavailable(ClusterError):
@@ -120,7 +118,10 @@ class _Session(Executor):
             runner.get_loop().run_until_complete(self._life)
 
     def _unavailable(self, problem: str) -> ClusterUnavailable:
-        return ClusterUnavailable(self._address, problem)
+        return ClusterUnavailable(self._describe(problem))
+
+    def _describe(self, problem: str) -> str:
+        return f"The Dask scheduler at {self._address} {problem}, or unset LAURA_DASK_SCHEDULER to compute here."
 
     async def _live(self) -> None:
         client = None
@@ -182,7 +183,7 @@ class _Session(Executor):
             flaw, outcome = await client.submit(_version_guard(), __version__, bundle, pure=False)
         except KilledWorker as error:
             problem = "lost each worker that tried a part of this sweep. Check their logs and memory"
-            raise ClusterError(self._address, problem) from error
+            raise ClusterError(self._describe(problem)) from error
         except Exception as error:
             if isinstance(error, OSError | CancelledError) or client.status != "running":
                 raise self._unavailable(_LOST) from error

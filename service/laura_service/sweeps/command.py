@@ -89,18 +89,13 @@ class _Stopped(Exception):
 
 
 def _sweep(run: "Run", settings: "Settings") -> None:
-    from laura_engine.warming import kernels_of, load_kernel
     from laura_service.sweeps.cluster import ClusterError
-    from laura_service.sweeps.compute import Compute
+    from laura_service.sweeps.compute import advance
 
-    if not settings.dask_scheduler:  # Ctrl-C during a compile ends the process, so compile before there are results.
-        for kernel in sorted(kernels_of(run)):
-            load_kernel(kernel)
     with (
-        closing(Compute(settings, background=False)) as compute,
         progress_bar("Sweeping") as show,
         deferring_signals() as signals,
-        closing(compute.advance(run)) as steps,
+        closing(advance(run, settings)) as steps,
     ):
         try:
             for _ in steps:

@@ -1,50 +1,49 @@
-"""Where sweeps run: on this machine's cores, or on a Dask cluster."""
+"""Where a sweep's tasks run: on threads of this process, or on a Dask cluster."""
 
+import os
 import sys
-import time
-from collections.abc import Container, Generator
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from laura_engine.internal import Run, num_cores
-from laura_engine.warming import Kernel, is_loaded, kernels_of
+from laura_engine.warming import kernels_of, load_kernel
 from laura_service.settings import Settings
 from laura_service.sweeps.cluster import advance_on_cluster
-from laura_service.sweeps.helper import HelpedPool
+from laura_service.sweeps.evaluation import Evaluation
 
-# Long enough to hide the trip to the helper, and short enough to stop at once.
-BUNDLE_SECONDS = 0.02
-_WAIT_SECONDS = 0.05
+# Long enough to hide the cost of handing tasks to a thread, and short enough to stop at once.
+_BUNDLE_SECONDS = 0.02
+# In frame decisions: about a tenth of a second.
+_BRIEF_WORK = 1_000_000
 
 
-class Compute:
-    """The workers that all sweeps of a process share. The kernels release the GIL, so threads will do.
+def advance(run: Run, settings: Settings, *, idle: bool = False) -> Generator[None, None, None]:
+    """Work on a run, yielding at least ten times a second. Close the generator to stop.
 
-    In the `background`, they use only cores that nothing else wants, where the system offers that. A sweep waits
-    for those of its kernels that another process is `compiling`.
+    The kernels release the GIL, so threads will do. `idle` ones use only cores that nothing else wants.
     """
+    if address := settings.dask_scheduler:
+        yield from advance_on_cluster(run, address, settings.dask_timeout)
+        return
+    for kernel in sorted(kernels_of(run)):  # Ctrl-C during a compile ends a command, so before there are results.
+        load_kernel(kernel)
+    threads = settings.threads or num_cores()
+    with ThreadPoolExecutor(threads, "sweep", _become_idle if idle else None) as executor:
+        yield from run.advance(executor, 2 * threads, _BUNDLE_SECONDS)
 
-    def __init__(self, settings: Settings, *, background: bool, compiling: Container[Kernel] = ()) -> None:
-        self._settings, self._threads = settings, settings.threads or num_cores()
-        self._compiling = compiling
-        helped = background and sys.platform == "linux"
-        self._pool = HelpedPool(self._threads) if helped else ThreadPoolExecutor(self._threads, "sweep")
 
-    def advance(self, run: Run) -> Generator[None, None, None]:
-        """Work on a run, yielding at least ten times a second. Close the generator to stop."""
-        if address := self._settings.dask_scheduler:
-            return advance_on_cluster(run, address, self._settings.dask_timeout)
-        return self._advance_here(run)
+def advance_in_worker(evaluation: Evaluation, settings: Settings) -> Generator[None, None, None]:
+    """`advance` beside a server's decisions. A sweep that took every core would delay them, even at a low priority.
 
-    def _advance_here(self, run: Run) -> Generator[None, None, None]:
-        needed = kernels_of(run)
-        while any(kernel in self._compiling for kernel in needed):
-            time.sleep(_WAIT_SECONDS)
-            yield
-        if isinstance(self._pool, HelpedPool) and not all(map(is_loaded, needed)):
-            while not self._pool.start().wait(_WAIT_SECONDS):  # Without a cache, it is the helper that compiles.
-                yield
-        yield from run.advance(self._pool, 2 * self._threads, BUNDLE_SECONDS)
+    So a brief sweep takes one thread, and any other takes idle ones.
+    """
+    if evaluation.work < _BRIEF_WORK:
+        return advance(evaluation.run, settings.model_copy(update={"threads": 1}))
+    return advance(evaluation.run, settings, idle=True)
 
-    def close(self) -> None:
-        """Drop the tasks that wait."""
-        self._pool.shutdown(cancel_futures=True)
+
+def _become_idle() -> None:
+    if sys.platform == "linux":  # There, a priority is each thread's own.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))

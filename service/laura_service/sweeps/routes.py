@@ -1,28 +1,24 @@
 """Sweeps that are answered at once."""
 
-from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from pydantic import AfterValidator, Field
 
 from laura_engine.reports.rows import LABELS
 from laura_service.context import context_of
-from laura_service.http.bodies import noticing_hang_up, receive_json
+from laura_service.http.bodies import receive_json, while_connected
 from laura_service.http.operations import BUSY, json_body
+from laura_service.http.replies import RefusingRoute
 from laura_service.http.schemas import Schema, invalid
-from laura_service.limits import SMALL_BYTES
 from laura_service.sweeps import examples
 from laura_service.sweeps.exports import MEDIA_TYPES, Format
 from laura_service.sweeps.replies import EvaluateResponse
 from laura_service.sweeps.requests import EvaluateRequest
-from laura_service.sweeps.tasks import TEXT_FORMATS, is_small, run_sweep
+from laura_service.sweeps.tasks import run_sweep
 
-router = APIRouter(tags=["Sweeps"])
+router = APIRouter(tags=["Sweeps"], route_class=RefusingRoute)
 
-# About what it takes to check a small sweep and to sum it up, however few its frames.
-_BOOKKEEPING_SECONDS = 0.005
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 RESULT_RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {"content": {media_type: _FILE for name, media_type in MEDIA_TYPES.items() if name != "json"}},
@@ -53,13 +49,6 @@ def result_reply(content: bytes, file_format: Format, name: str) -> Response:
     return Response(content, headers=headers, media_type=MEDIA_TYPES[file_format])
 
 
-async def read_sweep(request: Request) -> tuple[bytes, bool]:
-    """A request's body, and whether the server itself may take on the sweep in it."""
-    data = await receive_json(request)
-    small = len(data) <= SMALL_BYTES
-    return data, small and await context_of(request).dispatcher.answer(partial(is_small, data), len(data))
-
-
 @router.post(
     "/evaluate",
     operation_id="evaluate",
@@ -71,11 +60,7 @@ async def read_sweep(request: Request) -> tuple[bytes, bool]:
 async def evaluate(request: Request, query: Annotated[ResultQuery, Query()]) -> Response:
     """Spectral efficiency, outage and mode probabilities over fading, for up to 200 million frame decisions on the
     paper's network. Longer sweeps go to `/evaluations`. Closing the connection stops the computation."""
-    context, (data, small) = context_of(request), await read_sweep(request)
-    task = partial(run_sweep, data, query.format, query.measure)
-    with context.sweeps, noticing_hang_up(request) as gone:
-        if small and query.format in TEXT_FORMATS and context.dispatcher.grants(_BOOKKEEPING_SECONDS):
-            content = await run_in_threadpool(task, context.desk._replace(unwanted=gone.done))
-        else:
-            content = await context.dispatcher.run(context.sweeps, task, gone=gone)
+    context, data = context_of(request), await receive_json(request)
+    with context.sweeps:
+        content = await while_connected(request, context.workers.run(run_sweep, data, query.format, query.measure))
     return result_reply(content, query.format, "laura-sweep")

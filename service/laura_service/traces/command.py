@@ -83,7 +83,7 @@ def replay(
     colluding: Annotated[int | None, _option("How many listeners may pool what they hear.", _THREATS)] = None,
 ) -> None:
     """Decide every frame of a recorded trace, and print a summary."""
-    from laura_service.decisions.deciding import Decider
+    from laura_service.decisions.policies import build_policy
     from laura_service.decisions.settings import DecideSettings
     from laura_service.files.paths import open_path
     from laura_service.files.reading import UNPACKED_BYTES
@@ -111,7 +111,7 @@ def replay(
         chosen = validate(
             DecideSettings, dict(filed) | {name: flag for name, flag in flags.items() if flag is not None}
         )
-        policy = Decider(load_modes(load_settings().modes_file)).policy(chosen)
+        policy = build_policy(chosen, load_modes(load_settings().modes_file))
         sources = [open_path(path, stack) for path in trace]
         load_kernels()
         reading = spec.reading(stack, stack.enter_context(progress_bar("Replaying")), UNPACKED_BYTES)

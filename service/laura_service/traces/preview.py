@@ -2,25 +2,25 @@
 
 from collections import Counter
 from contextlib import AsyncExitStack, ExitStack
-from functools import partial
 from itertools import islice
-from typing import Annotated, Any, BinaryIO
+from pathlib import Path
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
+from laura_service.context import TaskContext
 from laura_service.files.names import find_column, plain, share_of, split_names
 from laura_service.files.opening import open_table
 from laura_service.files.packed import unpack
 from laura_service.files.reading import NamedFile, Reading, errors_in
 from laura_service.http.operations import BUSY
-from laura_service.http.replies import json_reply
+from laura_service.http.replies import RefusingRoute, json_reply
 from laura_service.http.schemas import Label, Reply, Schema
 from laura_service.limits import TRACE_BYTES
-from laura_service.offload.desk import Desk
 from laura_service.traces.receiving import run_on_upload
 from laura_service.traces.schemas import Names
 
-router = APIRouter(tags=["Decisions"])
+router = APIRouter(tags=["Decisions"], route_class=RefusingRoute)
 
 _ROWS, _LINKS, _CELL_LENGTH = 5, 1000, 100
 _BODY = {
@@ -73,14 +73,14 @@ class PreviewResponse(Reply):
 async def preview(request: Request, query: Annotated[PreviewQuery, Query()]) -> Response:
     """The columns and first rows of any file that `/replay` takes, to choose its parameters from."""
     async with AsyncExitStack() as held:
-        found, _ = await run_on_upload(request, held, partial(_preview, query), num_files=1)
+        found = await run_on_upload(request, held, _preview, query)
     return json_reply(found)
 
 
-def _preview(query: PreviewQuery, desk: Desk, trace: BinaryIO) -> dict[str, Any]:
-    with ExitStack() as held:
+def _preview(_: TaskContext, query: PreviewQuery, path: Path) -> dict[str, Any]:
+    with path.open("rb") as trace, ExitStack() as held:
         names = split_names(query.columns or "")
-        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES, lambda _: desk.check_caller())
+        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES)
         sources = unpack(NamedFile("trace", trace), reading)
         files, links = [], dict[str, str]()
         for source in sources:

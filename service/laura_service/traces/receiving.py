@@ -1,37 +1,45 @@
-"""Taking in an uploaded trace, and working on it away from the event loop."""
+"""Taking in an uploaded trace, and working on it in a worker."""
 
+import shutil
 import tempfile
 from collections.abc import Callable
-from contextlib import AsyncExitStack, suppress
-from typing import BinaryIO, TypeVar
+from contextlib import AsyncExitStack
+from pathlib import Path
+from typing import TypeVar
 
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
+from loky.backend import resource_tracker
 
 from laura_engine import InputError
-from laura_service.context import context_of
+from laura_service.context import TaskContext, context_of
 from laura_service.errors import as_refusal, refuse
-from laura_service.http.bodies import noticing_hang_up, receive_body
+from laura_service.http.bodies import receive_body, while_connected
 from laura_service.limits import TRACE_BYTES, TRACE_SECONDS
 
 Value = TypeVar("Value")
+Query = TypeVar("Query")
 
 
 async def run_on_upload(
-    request: Request, held: AsyncExitStack, task: Callable[..., Value], *, num_files: int
-) -> tuple[Value, list[BinaryIO]]:
-    """Run `task(desk, *files)` on temporary files, the first of which holds the body.
+    request: Request, held: AsyncExitStack, task: Callable[[TaskContext, Query, Path], Value], query: Query
+) -> Value:
+    """Run a task on a temporary file that holds the body. It may write further files beside that one.
 
-    `held` keeps the files and the slot.
+    `held` keeps their folder, and the request's place among the replays.
     """
     context = context_of(request)
     held.enter_context(context.replays)
+
+    async def work(trace: Path) -> Value:
+        async with context.replay_turns:
+            return await context.workers.run(task, query, trace)
+
     try:
-        files = [_temporary_file(held) for _ in range(num_files)]
-        await receive_body(request, TRACE_BYTES, TRACE_SECONDS, files[0].write)
-        files[0].flush()
-        with noticing_hang_up(request) as gone:
-            return await context.dispatcher.run(context.replays, task, files=files, gone=gone), files
+        trace = _temporary_folder(held) / "trace"
+        with trace.open("wb") as file:
+            await receive_body(request, TRACE_BYTES, TRACE_SECONDS, file.write)
+        return await while_connected(request, work(trace))
     except InputError as error:
         raise as_refusal(error, "query" if error.field else "body") from None
     except OSError as error:
@@ -39,13 +47,10 @@ async def run_on_upload(
         raise refuse(503, "storage_unavailable", message) from error
 
 
-def _temporary_file(held: AsyncExitStack) -> BinaryIO:
-    """A thread closes it, since freeing a large file takes tens of milliseconds."""
-    file = tempfile.TemporaryFile()  # noqa: SIM115
-    held.push_async_callback(run_in_threadpool, _discard, file)
-    return file
-
-
-def _discard(file: BinaryIO) -> None:
-    with suppress(OSError):  # On a full disk, closing fails as the writing did.
-        file.close()
+def _temporary_folder(held: AsyncExitStack) -> Path:
+    """A thread removes it, as freeing a large file takes tens of milliseconds. If the server is killed, loky does."""
+    folder = tempfile.mkdtemp(prefix="laura-")
+    held.push_async_callback(run_in_threadpool, shutil.rmtree, folder, ignore_errors=True)
+    resource_tracker.register(folder, "folder")
+    held.callback(resource_tracker.unregister, folder, "folder")
+    return Path(folder)

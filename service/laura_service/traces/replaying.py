@@ -13,7 +13,7 @@ from laura_engine.internal import Solution, assess_policy, count_coalitions, rea
 from laura_engine.schemes import SCHEMES, Selection
 from laura_engine.terms import Listener
 from laura_engine.units import Floats
-from laura_engine.warming import Kernel
+from laura_engine.warming import load_kernel
 from laura_service.decisions.replies import unchecked
 from laura_service.decisions.settings import DecideSettings
 from laura_service.files.columns import Columns, csv_header, csv_rows
@@ -22,7 +22,7 @@ from laura_service.traces.reading import open_trace
 from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.values import Frames
 
-# Even hard frames let a replay be stopped soon.
+# Even with hard frames, a replay that passes its limit on steps stops soon.
 _FRAMES_A_CHECK = 256
 # The summary may have to fit in an HTTP header.
 _MAX_WARNINGS = 8
@@ -33,8 +33,7 @@ _LEVELS = ("equivalent_snr_db", "reliability_margin_db", "security_margin_db")
 class Replay:
     """Iterate it once for blocks of `ReplayedFrame`s, as columns; then ask for the summary.
 
-    `check` is called often, with the frames and the solver's steps so far. It may raise, to stop the replay. So may
-    `need`, which is told the kernel before its first use.
+    `check` is called often, with the frames and the solver's steps so far. It may raise, to stop the replay.
     """
 
     def __init__(
@@ -45,7 +44,6 @@ class Replay:
         reading: Reading,
         check: Callable[[int, float], object] = lambda *_: None,
         settings: DecideSettings | None = None,
-        need: Callable[[Kernel], object] = lambda _: None,
     ) -> None:
         self._settings = settings = settings or DecideSettings()
         if settings.noise_floor_dbm is not None:
@@ -65,7 +63,7 @@ class Replay:
         sample = np.ones((1, len(kinds)))
         outsiders = (kinds == "se").sum() + (kinds == "mean_se").sum()
         plain = count_coalitions(policy, self.num_relays, "rr" in kinds, int(outsiders)).plain
-        need("decide_frames" if plain else "defend_frames")
+        load_kernel("decide_frames" if plain else "defend_frames")
         problem = self._solve(sample).problem
         self._threats = problem.threats
         self._listener_names = {None: None} | {each: _listener_name(each) for each in problem.listeners}
@@ -141,7 +139,7 @@ class Replay:
             self.steps += solved[-1].steps
         return Solution.join(solved)
 
-    def _listener_links(self, snrs: Floats) -> Any:
+    def _listener_links(self, snrs: Floats) -> internal.ListenerLinks | None:
         """A frame that lacks one of these links is not sent, so what fills the gap does not matter."""
         given = {kind: np.nan_to_num(snrs[:, self._places[kind]]) for kind in _LISTENERS & self._places.keys()}
         n, rr, outsiders = self.num_relays, None, []

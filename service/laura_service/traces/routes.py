@@ -1,10 +1,9 @@
 """Replaying a recorded trace."""
 
 import json
-import os
 from contextlib import AsyncExitStack
-from functools import partial
-from typing import Annotated, BinaryIO
+from pathlib import Path
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
@@ -12,11 +11,12 @@ from starlette.types import Receive, Scope, Send
 
 from laura_service.errors import refuse
 from laura_service.http.operations import BUSY
+from laura_service.http.replies import RefusingRoute
 from laura_service.traces.receiving import run_on_upload
 from laura_service.traces.schemas import ReplayQuery, ReplayResponse
 from laura_service.traces.uploads import replay_upload
 
-router = APIRouter(tags=["Decisions"])
+router = APIRouter(tags=["Decisions"], route_class=RefusingRoute)
 
 _TEXT = {"schema": {"type": "string"}}
 _FILE = {"schema": {"type": "string", "format": "binary"}}
@@ -28,11 +28,10 @@ _NOT_A_FILE = ("multipart/form-data", "multipart/mixed", "application/json")
 class _FileReply(StreamingResponse):
     """Streams a temporary file, and frees what the replay holds however the sending ends."""
 
-    def __init__(self, file: BinaryIO, held: AsyncExitStack, media_type: str, headers: dict[str, str]) -> None:
-        headers = {**headers, "Content-Length": str(file.seek(0, os.SEEK_END))}
-        file.seek(0)
+    def __init__(self, path: Path, held: AsyncExitStack, media_type: str, headers: dict[str, str]) -> None:
+        file, headers = held.enter_context(path.open("rb")), {**headers, "Content-Length": str(path.stat().st_size)}
         super().__init__(iter(lambda: file.read(1 << 18), b""), headers=headers, media_type=media_type)
-        self._held = held
+        self._held = held.pop_all()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async with self._held:
@@ -62,7 +61,7 @@ async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Re
             raise refuse(422, "repeated", "Give this once. Put several columns between commas.", ("query", name))
     # Both directions go through temporary files: most clients read nothing until they have sent everything.
     async with AsyncExitStack() as held:
-        summary, (_, answer) = await run_on_upload(request, held, partial(replay_upload, query), num_files=2)
+        answer, summary = await run_on_upload(request, held, replay_upload, query)
         if query.format == "csv":
-            return _FileReply(answer, held.pop_all(), "text/csv", {"Laura-Summary": json.dumps(summary)})
-        return _FileReply(answer, held.pop_all(), "application/json", {})
+            return _FileReply(answer, held, "text/csv", {"Laura-Summary": json.dumps(summary)})
+        return _FileReply(answer, held, "application/json", {})

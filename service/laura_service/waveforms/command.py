@@ -22,7 +22,7 @@ def verify(
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
 ) -> None:
     """Send real coded blocks through a decision, and exit with status 3 if a target is clearly missed."""
-    from laura_service.decisions.deciding import Decider
+    from laura_service.decisions.policies import build_policy
     from laura_service.decisions.requests import DecideRequest
     from laura_service.modes.default_table import load_modes
     from laura_service.settings import load_settings
@@ -33,12 +33,12 @@ def verify(
     from laura_service.waveforms.trials import check_request, make_trial, read_body
 
     with reporting_errors():
-        body, decider = read_body(read_request(request)), Decider(load_modes(load_settings().modes_file))
-        check_request(body, decider.policy(body), defend)  # Before the waits below.
+        body, modes = read_body(read_request(request)), load_modes(load_settings().modes_file)
+        check_request(body, build_policy(body, modes), defend)  # Before the waits below.
         _load_sionna()
         if isinstance(body, DecideRequest):
             load_kernels()
-        trial, receptions = make_trial(body, decider, defend), []
+        trial, receptions = make_trial(body, modes, defend), []
         if trial.promise:
             assert trial.promise.mode.index is not None
             link = coded_link(trial.table, trial.promise.mode.index)

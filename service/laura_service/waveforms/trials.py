@@ -11,8 +11,10 @@ from laura_engine import InputError, Margins, Mode, Policy, from_db
 from laura_engine.internal import Targets, assess_policy, named_table, read_listener_links
 from laura_engine.terms import Listener
 from laura_service.decisions.auditing import AuditRequest, OwnPowers, audit_frame
-from laura_service.decisions.deciding import Decider, decide_frame, locating
+from laura_service.decisions.deciding import decide_frame
 from laura_service.decisions.links import as_snrs, links_of, listeners_of
+from laura_service.decisions.locating import locating
+from laura_service.decisions.policies import build_policy
 from laura_service.decisions.requests import DecideRequest
 from laura_service.http.parsing import parse
 from laura_service.waveforms.air import Links, Powers, Receiver
@@ -84,16 +86,16 @@ def check_request(request: Request, policy: Policy, defend: bool) -> str:
     return table
 
 
-def make_trial(request: Request, decider: Decider, defend: bool) -> Trial:
+def make_trial(request: Request, default_modes: tuple[Mode, ...], defend: bool) -> Trial:
     """Decide, unless the request has its own mode and powers, and set up every receiver."""
-    policy, unit = decider.policy(request), request.unit
+    policy, unit = build_policy(request, default_modes), request.unit
     table = check_request(request, policy, defend)
     with locating(request, unit):
         frame = as_snrs(request.snrs, unit, request.noise_floor_dbm)
     notes = []
     if isinstance(request, DecideRequest):
         known = request if defend else _without_listeners(request, frame)
-        decision = decide_frame(known, known, decider.policy(known))
+        decision = decide_frame(known, known, build_policy(known, default_modes))
         if not defend:
             notes.append("The decision ignored rr, eavesdroppers and colluding. The blocks were sent with them.")
         if decision["outage"]:

@@ -8,8 +8,9 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
 
 from laura_service.errors import refuse
+from laura_service.http.replies import RefusingRoute
 
-router = APIRouter(include_in_schema=False)
+router = APIRouter(include_in_schema=False, route_class=RefusingRoute)
 
 _WEB = Path(__file__).parent / "static"
 _SWAGGER = Path(fastapi_swagger.__file__).parent / "resources"

@@ -7,11 +7,11 @@ import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from websockets.client import ClientProtocol
-from websockets.exceptions import InvalidStatus
+from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.frames import Opcode
 from websockets.uri import parse_uri
 
-from laura_service.limits import BODY_BYTES, OPEN_REQUESTS, OPEN_STREAMS
+from laura_service.limits import BODY_BYTES, OPEN_REQUESTS, OPEN_STREAMS, STREAM_MESSAGE_BYTES
 from tests.service.helpers import FRAME, REQUEST, SWEEP, fault, final_result, ok, open_stream, start_job
 from tools.processes import has_ended, listening, serving, wait_for
 
@@ -47,7 +47,7 @@ def test_metrics_add_up_over_workers(tmp_path):
 
 def test_workers_do_not_outlive_a_killed_parent(tmp_path):
     with serving(tmp_path, "--workers", 2, PROMETHEUS_MULTIPROC_DIR=tmp_path) as server:
-        ok(server.client.post("/evaluate", json=SWEEP))  # Starts a helper too.
+        ok(server.client.post("/evaluate", json=SWEEP))  # So that a worker has started too.
         family = server.process.children(recursive=True)
         assert len(family) >= 2
         server.process.kill()
@@ -93,7 +93,7 @@ def test_an_oversized_body_is_refused_before_its_end(server):
 
 def test_an_oversized_message_gets_an_error_and_the_stream_goes_on(server):
     frame = json.dumps({"snr_db": FRAME})
-    too_large = [frame.ljust(BODY_BYTES + 1), "é" * 20 * BODY_BYTES, [b" " * 300_000] * 9]
+    too_large = [frame.ljust(BODY_BYTES + 1), "é" * 3 * BODY_BYTES, [b" " * 300_000] * 9]
     with open_stream(server) as stream:
         stream.send("{}")
         for message in too_large:
@@ -103,6 +103,9 @@ def test_an_oversized_message_gets_an_error_and_the_stream_goes_on(server):
             assert "at most 1 MiB" in json.loads(stream.recv())["detail"][0]["msg"]
         stream.send(frame)
         assert json.loads(stream.recv())["tm"]
+        with pytest.raises(ConnectionClosed):
+            stream.send(frame.ljust(STREAM_MESSAGE_BYTES + 1))
+            stream.recv()
 
 
 def test_overload_is_refused_and_passes(tmp_path):

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import select
 import socket
 from contextlib import ExitStack
 
@@ -10,7 +11,7 @@ from scipy.io import loadmat
 
 from laura_engine import Policy, Sweep, __version__, simulate
 from laura_service.sweeps.replies import EvaluateResponse
-from tests.service.helpers import REQUEST, SWEEP, fault, ok
+from tests.service.helpers import LONG_SWEEP, REQUEST, SWEEP, fault, held_midway, ok
 from tools.processes import serving, wait_for
 
 
@@ -103,21 +104,16 @@ def test_every_export_carries_the_numbers_and_the_settings(client, method):
 
 
 def test_sweeps_are_bounded_block_no_decision_and_stop_when_abandoned(tmp_path):
-    slow = json.dumps({**SWEEP, "frames": 4_000_000, "power_statistics": True, "margin_db": {"rd": 30}}).encode()
+    body, (held, _) = json.dumps(LONG_SWEEP).encode(), held_midway(tmp_path)
     head = b"POST /evaluate HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n"
-    with serving(tmp_path) as server, ExitStack() as callers:
-
-        def refused():
-            response = server.client.post("/evaluate", json={**SWEEP, "frames": 1})
-            return response.is_error and [response]
-
-        for _ in range(4):
-            callers.enter_context(socket.create_connection(("127.0.0.1", server.port))).sendall(head % len(slow) + slow)
-        wait_for(lambda: server.cpu_percent(0.5) > 30)
-        [refusal] = wait_for(refused)
+    with serving(tmp_path, LAURA_POOL_SIZE=2, **held) as server, ExitStack() as stack:
+        callers = [stack.enter_context(socket.create_connection(("127.0.0.1", server.port))) for _ in range(5)]
+        for caller in callers:
+            caller.sendall(head % len(body) + body)
+        assert select.select(callers, [], [], 120)[0][0].recv(100).startswith(b"HTTP/1.1 429")
+        refusal = server.client.post("/evaluate", json=SWEEP)
         assert "4 sweeps" in fault(refusal, 429) and refusal.headers["retry-after"]
         assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5
-        callers.close()
-        # A sweep that ran to its end would be counted as a 200.
+        stack.close()
         wait_for(lambda: 'route="/evaluate",status="400"} 4.0' in server.client.get("/metrics").text)
-        assert not refused()
+        assert ok(server.client.post("/evaluate", json=SWEEP))["complete"]

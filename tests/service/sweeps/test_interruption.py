@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from laura_service.sweeps.compute import Compute
+from laura_service.sweeps import compute
 from tests.service.helpers import ENDLESS_SWEEP, REQUEST, laura, ok
 from tools.processes import clean_environment
 
@@ -34,18 +34,18 @@ IN_A_CALLBACK = "ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGIN
 @pytest.fixture
 def interrupted(monkeypatch):
     """Runs an endless sweep, which gets a signal once so many tasks are done."""
-    usual = Compute.advance
+    usual = compute.advance
 
     def run(*options, number=signal.SIGINT, after=3):
-        def advance(compute, run):
-            steps = usual(compute, run)
+        def advance(run, settings):
+            steps = usual(run, settings)
             while run.position < after:
                 yield next(steps)
             steps.close()
             signal.raise_signal(number)
             yield
 
-        monkeypatch.setattr(Compute, "advance", advance)
+        monkeypatch.setattr(compute, "advance", advance)
         return laura("evaluate", "-", *options, input=json.dumps(ENDLESS_SWEEP))
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.

@@ -4,10 +4,10 @@ import resource
 import sys
 from contextlib import suppress
 
-import psutil
 import pytest
 
 from laura_service.limits import WAITING_JOBS
+from laura_service.sweeps.jobs.runner import MAX_LOSSES
 from tests.service.helpers import (
     ENDLESS_SWEEP,
     LONG_SWEEP,
@@ -16,13 +16,14 @@ from tests.service.helpers import (
     SWEEP,
     fault,
     final_result,
+    held_midway,
     job_when,
     ok,
     start_job,
     store_from,
     under_way,
 )
-from tools.processes import frozen, serving, wait_for
+from tools.processes import serving, wait_for
 
 
 def logged(server, message):
@@ -70,7 +71,8 @@ def test_the_queue_is_bounded_and_a_cancelled_job_keeps_its_results(tmp_path):
 
 @pytest.mark.parametrize("ending", ["kill", "terminate"])
 def test_an_interrupted_job_resumes_to_the_same_result(tmp_path, ending):
-    with serving(tmp_path) as server:
+    held, _ = held_midway(tmp_path)
+    with serving(tmp_path, **held) as server:
         running, queued = start_job(server.client, LONG_SWEEP), start_job(server.client, SWEEP)
         progress = under_way(server.client, running)["progress"]
         getattr(server.process, ending)()
@@ -84,7 +86,7 @@ def test_an_interrupted_job_resumes_to_the_same_result(tmp_path, ending):
 def test_with_several_workers_each_job_runs_once(tmp_path):
     with serving(tmp_path, "--workers", 2) as server:
         server.client.headers["Connection"] = "close"  # so that the requests spread over the workers
-        urls = [start_job(server.client, {**SWEEP, "frames": 500_000, "seed": seed}) for seed in range(8)]
+        urls = [start_job(server.client, {**SWEEP, "frames": 100_000, "seed": seed}) for seed in range(8)]
         assert [final_result(server.client, url)["seed"] for url in urls] == list(range(8))
     for message in ("Job running", "Job done"):
         assert [f"/evaluations/{entry['job_id']}" for entry in logged(server, message)] == urls
@@ -100,16 +102,22 @@ def test_an_unusable_folder_stops_jobs_and_nothing_else(tmp_path):
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's limits on another process")
 def test_a_job_waits_out_a_full_disk(tmp_path):
-    with serving(tmp_path) as (_, _, process, client, _):
-        url = start_job(client, LONG_SWEEP)
+    held, release = held_midway(tmp_path)
+    with serving(tmp_path, **held) as server:
+        client, url = server.client, start_job(server.client, LONG_SWEEP)
         under_way(client, url)
-        usual = process.rlimit(resource.RLIMIT_FSIZE)
-        process.rlimit(resource.RLIMIT_FSIZE, (0, usual[1]))  # Now no write to any file succeeds.
+        ok(client.post("/evaluate", json=SWEEP))  # Starts a second worker, which takes room in /dev/shm.
+        usual, family = server.process.rlimit(resource.RLIMIT_FSIZE), [server.process, *server.workers()]
+        for process in family:
+            process.rlimit(resource.RLIMIT_FSIZE, (0, usual[1]))  # Now no write to any file succeeds.
+        release()
         assert "Free some space" in job_when(client, url, lambda job: job["error"])["error"]
         assert "Free some space" in fault(client.post("/evaluations", json=SWEEP), 503)
         assert ok(client.post("/decide", json=REQUEST))["tm"] == 5
-        process.rlimit(resource.RLIMIT_FSIZE, usual)
-        assert final_result(client, url) == ok(client.post("/evaluate", json=LONG_SWEEP))
+        expected = ok(client.post("/evaluate", json=LONG_SWEEP))
+        for process in family:
+            process.rlimit(resource.RLIMIT_FSIZE, usual)
+        assert final_result(client, url) == expected and ok(client.get(url))["error"] is None
 
 
 def test_jobs_stored_in_format_1_open_whole(tmp_path):
@@ -141,10 +149,26 @@ def test_a_failed_job_can_be_retried_and_goes_on_where_it_stopped(tmp_path):
     assert start["progress"] == pytest.approx(failed["progress"]) and start["progress"] > 0
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the idle priority")
-def test_only_a_helper_runs_at_idle_priority_and_its_death_costs_nothing(client, tmp_path):
-    small = {**SWEEP, "frames": 100}
+@pytest.mark.drill
+def test_a_job_survives_its_worker_unless_it_keeps_killing_them(client, tmp_path):
+    held, release = held_midway(tmp_path)
+    with serving(tmp_path, **held) as server:
+        url, deaths = start_job(server.client, LONG_SWEEP), 0
+        under_way(server.client, url)
+        while ok(server.client.get(url))["status"] == "running":
+            server.workers()[0].kill()
+            deaths += 1
+            wait_for(lambda n=deaths: len(logged(server, "Job running")) > n or ok(server.client.get(url))["error"])
+        assert deaths >= MAX_LOSSES and "died 3 times" in ok(server.client.get(url))["error"]
+        ok(server.client.post(f"{url}/retry"))
+        wait_for(lambda: len(logged(server, "Job running")) > deaths)
+        server.workers()[0].kill()
+        release()
+        assert final_result(server.client, url) == ok(client.post("/evaluate", json=LONG_SWEEP))
 
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the idle priority")
+def test_a_long_job_computes_at_idle_priority_and_outside_the_server(server):
     def policies(process):
         found = set()
         for thread in process.threads():
@@ -152,19 +176,12 @@ def test_only_a_helper_runs_at_idle_priority_and_its_death_costs_nothing(client,
                 found.add(os.sched_getscheduler(thread.id))
         return found
 
-    with serving(tmp_path, LAURA_THREADS=1) as server:
-        ok(server.client.post("/evaluate", json=SWEEP))
-        first = psutil.Process(wait_for(lambda: logged(server, "Sweeps now run at idle priority"))[0]["pid"])
-        assert policies(first) == {os.SCHED_IDLE} and os.SCHED_IDLE not in policies(server.process)
-        assert ok(server.client.post("/evaluate", json=small)) == ok(client.post("/evaluate", json=small))
-        with frozen(first):  # as good as starved of cores
-            url = start_job(server.client, SWEEP)
-            job_when(server.client, url, lambda job: job["status"] == "running")
-            assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5
-            assert ok(server.client.get(url))["progress"] == 0
-            first.kill()
-        assert final_result(server.client, url) == ok(client.post("/evaluate", json=SWEEP))
-        wait_for(lambda: ok(server.client.post("/evaluate", json=SWEEP)) and server.process.children())
+    url = start_job(server.client, ENDLESS_SWEEP)
+    under_way(server.client, url)
+    assert os.SCHED_IDLE not in policies(server.process)
+    assert any(os.SCHED_IDLE in policies(worker) for worker in server.workers())
+    assert all(worker.nice() >= 10 for worker in server.workers())
+    ok(server.client.delete(url))
 
 
 def test_jobs_in_a_newer_format_are_left_untouched(tmp_path):

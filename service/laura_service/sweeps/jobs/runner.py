@@ -1,140 +1,79 @@
-"""Running stored jobs, one at a time across all server workers."""
+"""Handing stored jobs to a worker, one at a time across all server processes.
 
+Every server process has a runner, and the one that holds the lock file runs the oldest job. The system frees the lock
+when its holder dies, however it dies. So whoever gets it may resume a job that is marked as running, and no job needs
+a lease or a heartbeat.
+"""
+
+import asyncio
 import logging
-import threading
-import time
-from collections.abc import Generator
-from contextlib import closing
+from collections import Counter
+from contextlib import suppress
 
 from filelock import FileLock, Timeout
 
-from laura_engine import BUILT_IN_MODES, LauraError
-from laura_engine.internal import Run
-from laura_service.http.parsing import parse
-from laura_service.sweeps.cluster import ClusterUnavailable
-from laura_service.sweeps.compute import Compute
-from laura_service.sweeps.evaluation import Evaluation
-from laura_service.sweeps.jobs.store import Contents, JobStore, StorageError, disk_failure
-from laura_service.sweeps.requests import EvaluateRequest
+from laura_service.context import Context
+from laura_service.errors import Refusal
+from laura_service.sweeps.jobs.store import JobStore, disk_failure
+from laura_service.sweeps.jobs.tasks import check_storage, run_job
+from laura_service.workers import WorkerLost
 
 POLL_SECONDS = 0.5
-CHECKPOINT_SECONDS = 0.5
-RETRY_POLLS = 2  # between attempts to use a cluster
+# A job that loses its worker so often at one checkpoint is the cause, and must not hold up the queue for ever.
+MAX_LOSSES = 3
 
 logger = logging.getLogger("laura.jobs")
 
 
-def resume(contents: Contents) -> Evaluation:
-    """A stored job, where it left off. Its settings hold its own modes."""
-    return Evaluation(parse(EvaluateRequest, contents.settings), BUILT_IN_MODES, contents.checkpoint)
-
-
 class JobRunner:
-    """Every server worker has one, and the one that holds the lock file runs the oldest job.
+    """A job is saved twice a second, so it can be stopped at any moment."""
 
-    The system frees the lock when its holder dies, however it dies. So whoever gets it may resume a job
-    that is marked as running, and no job needs a lease or a heartbeat.
-    """
+    def __init__(self, context: Context) -> None:
+        self._context, self._store = context, JobStore(context.task_context.settings.data_dir)
+        self._losses: Counter[tuple[str, float]] = Counter()
 
-    def __init__(self, store: JobStore, compute: Compute) -> None:
-        self._store, self._compute = store, compute
-        self._wake, self._stopping = threading.Event(), threading.Event()
-        self._thread = threading.Thread(target=self._serve, name="jobs", daemon=True)
-        self.holdup: str | None = None  # A failing disk cannot record its own failure.
-
-    def start(self) -> None:
-        """Begin, with whatever an earlier server left unfinished."""
-        self._thread.start()
-
-    def wake(self) -> None:
-        """Look for a job now."""
-        self._wake.set()
-
-    def stop(self) -> None:
-        """Save the running job, and end."""
-        self._stopping.set()
-        self._wake.set()
-        self._thread.join()
-
-    def _serve(self) -> None:
-        self._store.tidy()
-        while not self._stopping.is_set():
-            self._wake.clear()
+    async def serve(self) -> None:
+        """Run jobs until cancelled, beginning with whatever an earlier server left unfinished."""
+        context = self._context
+        await asyncio.to_thread(self._store.tidy)
+        while True:
+            context.job_queued.clear()
             try:
-                if self._take_turn():
+                if await self._take_turn():
                     continue
-            except StorageError as error:  # The job stays as it was last saved, and goes on when the disk does.
-                if str(error) != self.holdup:
+                context.job_holdup = None
+            except Refusal as error:  # The job goes on when the disk or the workers do.
+                if str(error) != context.job_holdup:
                     logger.error("Jobs are held up", extra={"cause": str(error)})
-                self.holdup = str(error)
-            self._wake.wait(POLL_SECONDS)
+                context.job_holdup = str(error)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(POLL_SECONDS):
+                    await context.job_queued.wait()
 
-    def _take_turn(self) -> bool:
-        """Run the oldest job, unless there is none or another worker is at it."""
-        if self._store.oldest_active() is None:
-            self.holdup = None
+    async def _take_turn(self) -> bool:
+        """Run the oldest job, unless there is none or another server is at it."""
+        if await asyncio.to_thread(self._store.oldest_active) is None:
             return False
         try:
             with FileLock(self._store.folder / "runner.lock", timeout=0):
-                if job_id := self._store.oldest_active():
-                    self._run(job_id)
+                if job_id := await asyncio.to_thread(self._store.oldest_active):
+                    await self._run(job_id)
                 return True
         except Timeout:
-            self.holdup = None
             return False
         except OSError as error:
             raise disk_failure(error) from error
 
-    def _run(self, job_id: str) -> None:
+    async def _run(self, job_id: str) -> None:
+        context = self._context
         try:
-            self._compute_job(job_id, resume(self._store.contents(job_id)))
-        except StorageError:
-            raise
-        except LauraError as error:
-            logger.error("Job failed", extra={"job_id": job_id, "cause": str(error)})
-            self._store.fail(job_id, str(error))
-        except Exception:
-            logger.exception("Job failed", extra={"job_id": job_id})
-            self._store.fail(job_id, "An internal error stopped this job. The server's log has the details.")
-
-    def _compute_job(self, job_id: str, evaluation: Evaluation) -> None:
-        run = evaluation.run
-        if not self._save(job_id, run):
-            return
-        self.holdup = None
-        logger.info("Job running", extra={"job_id": job_id, "progress": run.progress})
-        saved_position, checked_at = run.position, time.monotonic()
-        with closing(self._advance_patiently(run)) as steps:
-            for _ in steps:
-                stopping = self._stopping.is_set()
-                if stopping or time.monotonic() - checked_at > CHECKPOINT_SECONDS:
-                    wanted = self._save(job_id, run) if run.position > saved_position else self._store.is_active(job_id)
-                    if stopping or not wanted:
-                        return
-                    saved_position, checked_at = run.position, time.monotonic()
-        self._store.finish(job_id, evaluation.result())
-        logger.info("Job done", extra={"job_id": job_id})
-
-    def _save(self, job_id: str, run: Run) -> bool:
-        return self._store.save(job_id, run.progress, run.save())
-
-    def _advance_patiently(self, run: Run) -> Generator[None, None, None]:
-        """`Compute.advance`, but it waits for a cluster that is away. The store tells every server worker why."""
-        cause = None
-        while not run.finished:
-            stuck_at: int | None = run.position
-            try:
-                with closing(self._compute.advance(run)) as steps:
-                    for _ in steps:
-                        if stuck_at is not None and run.position > stuck_at:
-                            self._store.hold_up(None)
-                            stuck_at = cause = None
-                        yield
-            except ClusterUnavailable as error:
-                if str(error) != cause:
-                    logger.warning("Jobs wait for the cluster", extra={"cause": str(error)})
-                cause = str(error)
-                self._store.hold_up(f"Waiting for the cluster. {cause}")
-                for _ in range(RETRY_POLLS):
-                    self._stopping.wait(POLL_SECONDS)
-                    yield
+            if context.job_holdup:  # It is over once a worker starts and can write.
+                await context.workers.run(check_storage)
+                context.job_holdup = None
+            await context.workers.run(run_job, job_id)
+        except WorkerLost:
+            place = job_id, (await asyncio.to_thread(self._store.job, job_id))["progress"]
+            self._losses[place] += 1
+            if self._losses[place] % MAX_LOSSES == 0:
+                cause = f"Its worker process died {MAX_LOSSES} times at one place. Check the memory, then retry it."
+                await asyncio.to_thread(self._store.fail, job_id, cause)

@@ -15,7 +15,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 import orjson
 
-from laura_service.errors import Fault, Refusal, refuse
+from laura_service.errors import Unavailable, refuse
 from laura_service.limits import MIB, WAITING_JOBS
 from laura_service.sweeps.jobs.reserve import Reserve
 from laura_service.sweeps.replies import JobStatus
@@ -52,11 +52,10 @@ class Contents(NamedTuple):
     result: dict[str, Any] | None
 
 
-class StorageError(Refusal):
+class StorageError(Unavailable):
     """The jobs cannot be read or written for now."""
 
-    def __init__(self, message: str) -> None:
-        super().__init__(503, [Fault(loc=[], msg=message, type="storage_unavailable")])
+    kind = "storage_unavailable"
 
 
 def disk_failure(error: OSError | sqlite3.Error) -> StorageError:
@@ -168,6 +167,11 @@ class JobStore:
                     database.executescript(f"PRAGMA auto_vacuum = {_INCREMENTAL}; VACUUM")
         with suppress(StorageError), self._transaction("write"):
             pass
+
+    def check_writing(self) -> None:
+        """Make a write that changes nothing, and that fails where any other would."""
+        with self._transaction("write") as database:
+            database.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
 
     def _row(self, database: sqlite3.Connection, columns: str, job_id: str) -> sqlite3.Row:
         row: sqlite3.Row | None = database.execute(f"SELECT {columns} FROM jobs WHERE id = ?", (job_id,)).fetchone()

@@ -1,1 +1,0 @@
-"""Keeping costly work away from the event loop, which every decision needs."""

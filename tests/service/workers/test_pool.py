@@ -1,0 +1,181 @@
+"""The pool of workers, on a real server."""
+
+import array
+import fcntl
+import json
+import os
+import signal
+import socket
+import termios
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import pytest
+
+from laura_service.limits import OPEN_LARGE, OPEN_REPLAYS, ORDINARY_BYTES
+from tests.service.helpers import (
+    ENDLESS_SWEEP,
+    FRAME,
+    LONG_SWEEP,
+    REQUEST,
+    SWEEP,
+    fault,
+    held_midway,
+    ok,
+    open_stream,
+    start_job,
+    under_way,
+)
+from tools.processes import freeze, frozen, has_ended, serving, wait_for
+
+pytestmark = pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux's /proc")
+JSON = {"Content-Type": "application/json"}
+
+
+def padded(body):
+    """Too large for the server itself."""
+    return json.dumps(body).ljust(ORDINARY_BYTES + 1)
+
+
+def post_large(server, path, body):
+    return server.client.post(path, content=padded(body), headers=JSON)
+
+
+def has_unread_call(worker):
+    """Whether bytes wait in one of a frozen worker's pipes, as they do once it has been handed a call."""
+    waiting = array.array("i", [0])
+    for link in Path(f"/proc/{worker.pid}/fd").iterdir():
+        with suppress(OSError):
+            if int(link.name) > 2 and link.is_fifo() and not waiting[0]:
+                with os.fdopen(os.open(link, os.O_RDONLY | os.O_NONBLOCK)) as pipe:
+                    fcntl.ioctl(pipe, termios.FIONREAD, waiting)
+    return waiting[0] > 0
+
+
+def decisions_counted(server):
+    lines = server.client.get("/metrics").text.splitlines()
+    return sum(float(line.split()[-1]) for line in lines if line.startswith("laura_decisions_total"))
+
+
+@pytest.mark.parametrize(
+    ("path", "body"),
+    [
+        ("/decide", {**REQUEST, "outer_loop": {}, "modes": "wifi-ofdm"}),
+        ("/decide", {**REQUEST, "num_cooperating": 9}),
+        ("/decide/batch", {"jamming": True, "snr_db": [FRAME] * 3}),
+        ("/probe", {"scheme": "LAURA2-CPR", "snr_db": {"sr": [1, 2]}}),
+        ("/audit", {**REQUEST, "tm": 2, "power": {"source": 1, "relays": [1, 0, 0, 1, 0]}}),
+        ("/evaluate", SWEEP),
+    ],
+)
+def test_a_worker_answers_and_counts_as_the_server_does(server, path, body):
+    start = decisions_counted(server)
+    here, middle = server.client.post(path, json=body), decisions_counted(server)
+    there = post_large(server, path, body)
+    assert (there.status_code, there.content) == (here.status_code, here.content)
+    assert decisions_counted(server) - middle == middle - start
+
+
+def test_a_stream_keeps_its_settings_and_its_order_across_workers(server):
+    settings, frames = {"num_cooperating": 2, "modes": "dvb-s2"}, [{"snr_db": FRAME, "frame_id": n} for n in range(4)]
+    with open_stream(server) as stream:
+        stream.send(padded(settings))
+        for frame in frames:
+            stream.send((padded if frame["frame_id"] % 2 else json.dumps)(frame))
+        answers = [json.loads(stream.recv()) for _ in frames]
+    assert answers == [ok(server.client.post("/decide", json=settings | frame)) for frame in frames]
+
+
+def test_a_batch_stops_when_its_caller_hangs_up(server):
+    crowd = {"sd": -10, "sr": list(range(8)), "rd": list(range(20, 12, -1)), "rr": [[10] * 8] * 8}
+    body = json.dumps({"num_cooperating": 4, "objective": "min_power", "snr_db": [crowd] * 900}).encode()
+    head = b"POST /decide/batch HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+    ok(post_large(server, "/decide", REQUEST))
+    with ExitStack() as held:
+        workers = server.workers()
+        for worker in workers:  # So that the batch cannot finish first.
+            held.enter_context(frozen(worker))
+        with socket.create_connection(("127.0.0.1", server.port)) as caller:
+            caller.sendall(head + b"Content-Length: %d\r\n\r\n" % len(body) + body)
+            wait_for(lambda: any(map(has_unread_call, workers)))
+        wait_for(lambda: any(map(has_ended, workers)))
+    assert 'route="/decide/batch",status="400"' in server.client.get("/metrics").text
+
+
+def test_a_frozen_or_dead_worker_holds_up_nobody_else_and_none_outlives_the_server(tmp_path):
+    with serving(tmp_path, LAURA_POOL_SIZE=2) as server, ThreadPoolExecutor(OPEN_LARGE + 1) as callers:
+        expected = ok(server.client.post("/decide", json=REQUEST))
+        assert ok(post_large(server, "/decide", REQUEST)) == expected
+        [first] = server.workers()
+        with frozen(first):
+            held = callers.submit(post_large, server, "/decide", REQUEST)
+            wait_for(lambda: has_unread_call(first))
+            assert ok(post_large(server, "/decide", REQUEST)) == expected
+            [second] = set(server.workers()) - {first}
+            with frozen(second):
+                calls = [callers.submit(post_large, server, "/decide", REQUEST) for _ in range(OPEN_LARGE)]
+                [refused] = wait_for(lambda: [call for call in calls if call.done()])
+                assert "large requests" in fault(refused.result(), 429) and refused.result().headers["retry-after"]
+                assert ok(server.client.post("/decide", json={**REQUEST, "modes": "wifi-ofdm", "jamming": True}))["tm"]
+                assert len(server.workers()) == 2
+                first.kill()
+                assert "Try again" in fault(held.result(), 503)
+        assert sorted(call.result().status_code for call in calls) == [200] * (OPEN_LARGE - 1) + [429]
+
+        for idle in server.workers():
+            idle.kill()
+            wait_for(lambda idle=idle: has_ended(idle))
+        assert ok(post_large(server, "/decide", REQUEST)) == expected
+        family = server.process.children()
+        server.process.kill()
+        wait_for(lambda: all(map(has_ended, family)), 30)
+    assert all(line.startswith("{") for line in server.log.read_text().splitlines())
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_to_every_process_lets_open_requests_finish(client, tmp_path, number):
+    held, release = held_midway(tmp_path)
+    with serving(tmp_path, **held) as server, ThreadPoolExecutor(1) as callers:
+        [worker] = wait_for(server.workers)
+        with frozen(worker):
+            call = callers.submit(server.client.post, "/evaluate", json=LONG_SWEEP)
+            wait_for(lambda: has_unread_call(worker))
+        family = [server.process, *server.process.children()]
+        for member in family:
+            member.send_signal(number)
+        wait_for(lambda: "Shutting down" in server.log.read_text())
+        release()
+        assert ok(call.result()) == ok(client.post("/evaluate", json=LONG_SWEEP))
+        wait_for(lambda: all(map(has_ended, family)))
+
+
+@pytest.mark.drill
+def test_a_job_and_replays_leave_a_worker_to_batches_and_a_kill_leaves_no_upload(tmp_path):
+    (tmp_path / "tmp").mkdir()
+    trace = {"content": "sd,a,b\n3,4,20\n", "params": {"sd": "sd", "sr": "a", "rd": "b", "unit": "db"}}
+    with serving(tmp_path, TMPDIR=tmp_path / "tmp") as server, ThreadPoolExecutor(OPEN_REPLAYS) as callers:
+        under_way(server.client, start_job(server.client, ENDLESS_SWEEP))
+        [for_the_job] = server.workers()
+        ok(server.client.post("/replay", **trace))
+        [for_replays] = set(server.workers()) - {for_the_job}
+        freeze(for_replays)
+        replays = [callers.submit(server.client.post, "/replay", **trace) for _ in range(OPEN_REPLAYS)]
+        wait_for(lambda: len(list(tmp_path.glob("tmp/*/trace"))) == OPEN_REPLAYS and has_unread_call(for_replays))
+        assert ok(server.client.post("/decide/batch", json={"snr_db": [FRAME]}))["decisions"]
+        assert not any(replay.done() for replay in replays)
+        server.process.kill()
+        for_replays.resume()
+        wait_for(lambda: not list(tmp_path.glob("tmp/*")))
+
+
+def test_a_worker_that_cannot_start_is_named_as_the_cause(tmp_path):
+    hook = tmp_path / "sitecustomize.py"
+    hook.write_text('import sys\nif "loky.backend.popen_loky_posix" in sys.orig_argv: sys.modules["numpy"] = None')
+    with serving(tmp_path, PYTHONPATH=tmp_path) as server:
+        message = fault(server.client.post("/evaluate", json=SWEEP), 503)
+        assert "No worker process can start" in message and "Try again" not in message
+        assert "import of numpy halted" in server.log.read_text()
+        assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5
+        hook.unlink()
+        assert ok(server.client.post("/evaluate", json=SWEEP))["complete"]
