@@ -1,6 +1,7 @@
 """Who may import whom."""
 
 import ast
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 from tests.service.helpers import ROOT
@@ -43,10 +44,24 @@ def test_the_engine_knows_nothing_of_the_service():
     assert "numpy" in used and not used & {"laura_service", "fastapi", "starlette", "pydantic", "sqlite3"}
 
 
+def parts_used_by(*modules):
+    return {name.split(".")[1] for name in used_by(*modules) if name.startswith("laura_service.")}
+
+
 def test_what_the_features_share_imports_no_feature():
-    used = used_by("laura_service.http", "laura_service.files")
-    parts = {name.split(".")[1] for name in used if name.startswith("laura_service.")}
-    assert parts == {"http", "files", "errors", "limits", "settings"}
+    assert parts_used_by("laura_service.workers") == {"errors"}
+    shared = {"http", "files", "errors", "limits", "settings", "context", "kernels", "workers"}
+    assert parts_used_by(*(f"laura_service.{part}" for part in shared)) <= shared
+
+
+def test_no_folders_import_each_other():
+    """A folder counts with the folders inside it, and a module beside the folders counts as one."""
+    uses = defaultdict(set)
+    for module, names in USES.items():
+        own, *others = (".".join(name.split(".")[:2]) for name in (module, *names))
+        uses[own] |= set(others) - {own}
+    order = list(TopologicalSorter(uses).static_order())
+    assert order.index("laura_service.workers") < order.index("laura_service.sweeps") < order.index("laura_service.app")
 
 
 def test_no_modules_import_each_other():
