@@ -47,8 +47,8 @@ class Gate:
             await send(message)
 
         try:
-            self._access.check(scope["path"], headers)
-            with self._slots[scope["type"]]:
+            self._access.check(scope["path"].removeprefix(scope.get("root_path", "")), headers)
+            with self._limits[scope["type"]]:
                 await self._app(scope, receive, send_named)
         except Refusal as refusal:
             await refusal_reply(refusal)(scope, receive, send_named)
