@@ -148,15 +148,18 @@ class _Session(Executor):
                     await asyncio.wait_for(client.close(), CLOSE_SECONDS)
 
     async def _watch(self, client: Any) -> None:
-        """Raise once the scheduler or a worker has been silent for too long, or there have been no workers."""
+        """Raise once the scheduler or a worker has been silent or paused too long, or there have been no workers."""
         seconds, staffed_at = f"{self._timeout:g} s", time.monotonic()
         # For each worker: its latest sign of life by the scheduler's clock, and when that was news by ours.
         signs: dict[str, tuple[float, float]] = {}
+        paused_at: dict[str, float] = {}
         while True:
             if client.status != "running":
                 raise self._unavailable(_LOST)
             try:
-                workers = (await asyncio.wait_for(client.scheduler.identity(), self._timeout))["workers"]
+                async with asyncio.timeout(self._timeout):
+                    workers = (await client.scheduler.identity())["workers"]
+                    tasks = await client.scheduler.processing(workers=None) if paused_at else {}
             except TimeoutError:
                 raise self._unavailable(f"has not answered for {seconds}. Restart it") from None
             except (OSError, RuntimeError) as error:
@@ -167,6 +170,11 @@ class _Session(Executor):
                     signs[name] = worker["last_seen"], now
                 elif now - signs[name][1] > self._timeout:
                     raise self._unavailable(f"has a worker, {name}, that has been silent for {seconds}. Restart that")
+            paused_at = {name: paused_at.get(name, now) for name in workers if workers[name]["status"] == "paused"}
+            for name, since in paused_at.items():  # It still sends heartbeats, and matters if the sweep waits for it.
+                if now - since > self._timeout and (tasks.get(name) or len(paused_at) == len(workers)):
+                    problem = f"has a worker, {name}, that has been paused at its memory limit for {seconds}"
+                    raise self._unavailable(f"{problem}. Restart that with a higher --memory-limit")
             if workers:
                 self.most_threads = max(self.most_threads, sum(worker["nthreads"] for worker in workers.values()))
                 self.staffed.set()

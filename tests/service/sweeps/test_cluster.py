@@ -15,7 +15,7 @@ from tests.service.helpers import (
     start_job,
     under_way,
 )
-from tools.processes import dask_cluster, dask_scheduler, dask_worker, free_port, frozen, serving, wait_for
+from tools.processes import dask_cluster, dask_scheduler, dask_worker, free_port, freeze, frozen, serving, wait_for
 
 PRECISE_SWEEP = {**SWEEP, "frames": 10**6, "target_ci95_width": 0.005}
 
@@ -31,6 +31,7 @@ def going_on(client, url, earlier):
     return job_when(client, url, lambda job: job["progress"] > earlier["progress"] and not job["error"])
 
 
+@pytest.mark.drill
 def test_a_cluster_gives_the_local_result_whatever_dies_or_freezes(client, tmp_path):
     with dask_cluster(tmp_path, 2) as (address, scheduler, workers):
         with serving(tmp_path, LAURA_DASK_SCHEDULER=address) as server:
@@ -48,10 +49,11 @@ def test_a_cluster_gives_the_local_result_whatever_dies_or_freezes(client, tmp_p
                 waiting(server.client, endless, address)
                 assert ok(server.client.delete(endless))["error"] is None
                 url = start_job(server.client, PRECISE_SWEEP)
-                job_when(server.client, url, lambda job: job["status"] == "running")
-                workers[0].suspend()  # The job's first tasks will go to a worker that is as good as dead.
+                for worker in workers:  # With either one at work, the job might finish before the fault shows.
+                    freeze(worker)
             waiting(server.client, url, "has been silent for 2 s")
             workers[0].kill()
+            workers[1].resume()
             assert final_result(server.client, url) == ok(client.post("/evaluate", json=PRECISE_SWEEP))
             assert ok(server.client.get(url))["error"] is None
 
@@ -62,6 +64,7 @@ def test_a_cluster_gives_the_local_result_whatever_dies_or_freezes(client, tmp_p
     assert "Job failed" not in server.log.read_text()
 
 
+@pytest.mark.drill
 def test_jobs_wait_for_a_cluster_to_start_and_for_its_workers_to_match(tmp_path):
     address = f"tcp://127.0.0.1:{free_port()}"
     (tmp_path / "old").mkdir()
@@ -83,6 +86,20 @@ def test_jobs_wait_for_a_cluster_to_start_and_for_its_workers_to_match(tmp_path)
                 assert final_result(client, behind)["complete"]
 
 
+def test_a_worker_that_is_paused_at_its_memory_limit_is_named_and_another_takes_over(client, tmp_path):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    with (
+        dask_scheduler(tmp_path, address),
+        dask_worker(tmp_path, address, "--memory-limit", "10MB"),
+        serving(tmp_path, LAURA_DASK_SCHEDULER=address, LAURA_DASK_TIMEOUT=1) as server,
+    ):
+        wait_for(lambda: "Pausing worker" in (tmp_path / "dask.log").read_text())
+        url = start_job(server.client, SWEEP)
+        waiting(server.client, url, "paused at its memory limit")
+        with dask_worker(tmp_path, address):
+            assert final_result(server.client, url) == ok(client.post("/evaluate", json=SWEEP))
+
+
 # A worker loads this. A sweep with seed 0 then recurses without end, and any other soon kills the worker.
 SABOTAGE = """
 import os
@@ -94,6 +111,7 @@ CountingChunk.__call__ = call
 """
 
 
+@pytest.mark.drill
 def test_a_sweep_that_breaks_its_workers_ends_with_the_cause_and_its_results_so_far(tmp_path):
     address = f"tcp://127.0.0.1:{free_port()}"
     (tmp_path / "sabotage.py").write_text(SABOTAGE)
