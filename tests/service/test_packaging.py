@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import venv
@@ -8,13 +9,25 @@ import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
 import yaml
+from numba.core.caching import UserWideCacheLocator
 
+from laura_engine import warm_up
+from laura_engine.solver import kernels
 from tests.service.helpers import REQUEST, ROOT, ok
 from tools.processes import listening
 
 
-def test_the_wheel_serves_from_a_folder_that_takes_no_cache(tmp_path):
+def copy_kernels(entries, cache_home):
+    """Give another install's entries the kernels that are compiled here, in its user's cache folder."""
+    warm_up()
+    folder = cache_home / "numba" / UserWideCacheLocator.get_suitable_cache_subpath(entries)
+    shutil.copytree(kernels().decide_frames.stats.cache_path, folder)
+
+
+@pytest.mark.parametrize("first", ["copied", pytest.param("cold", marks=pytest.mark.drill)])
+def test_the_wheel_serves_from_a_folder_that_takes_no_cache(tmp_path, monkeypatch, first):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     [wheel], site = tmp_path.glob("*.whl"), tmp_path / "site"
     with zipfile.ZipFile(wheel) as archive:
@@ -24,7 +37,10 @@ def test_the_wheel_serves_from_a_folder_that_takes_no_cache(tmp_path):
     start = "import laura_engine as e, laura_service.cli as c; print(e.__file__, c.__file__, flush=True); c.app()"
     command = [sys.executable, "-P", "-c", start, "serve"]
     env = {"PYTHONPATH": site, "HOME": tmp_path, "XDG_CACHE_HOME": tmp_path / "cache", "LAURA_DATA_DIR": tmp_path}
-    for attempt in ("cold", "cached"):
+    if first == "copied":
+        copy_kernels(site / "laura_engine/solver/entries.py", tmp_path / "cache")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    for attempt in ("cold", "cached") if first == "cold" else ("cached",):
         with listening(command, tmp_path / f"{attempt}.log", env) as server:
             assert ok(server.client.post("/decide", json=REQUEST))["tm"] == 5
             assert all(server.client.get(path).is_success for path in ("/", "/docs", "/static/main.js"))
