@@ -64,6 +64,8 @@ def open_table(file: BinaryIO, score: Score, reading: Reading) -> Table:
 
 def _row_or_columns(lines: Table, lists: dict[str, Array], score: Score, reading: Reading) -> Table:
     """A file of one JSON line is one row, unless its lists are the wanted columns, or are all that it has."""
+    if lines.listed_links:
+        return lines
     with suppress(InputError):
         table = array_table({name: array for name, array in lists.items() if array.ndim}, score, reading)
         if score(table.header) == 1 or (all(array.ndim for array in lists.values()) and score(lines.header) < 1):

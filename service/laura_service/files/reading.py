@@ -29,7 +29,7 @@ class Reading:
     """How to read one run's files, and what there was to say of them.
 
     `progress` is called often, with the share of the file in hand that is done. It may raise, to stop the run.
-    `held` takes the temporary files.
+    `held` takes the temporary files. `link` and `value` are the options of that name, which may be keys in JSON lists.
     """
 
     held: ExitStack
@@ -38,6 +38,8 @@ class Reading:
     columns: Sequence[str] = ()
     unpacked_bytes: int = UNPACKED_BYTES
     progress: Callable[[float], object] = lambda _: None
+    link: Sequence[str] = ()
+    value: str | None = None
     warnings: list[str] = field(default_factory=list)
 
     def warn(self, message: str) -> None:
@@ -63,6 +65,8 @@ class Table(ABC):
     Attributes:
         header: the columns' names.
         line_above: the cells of the line above the header, which may name groups of columns.
+        list_keys: the keys within JSON lists, such as `rxInfo.snr`.
+        listed_links: the columns that stand for list items, each named by its key `Reading.link`.
         other_lines: how many lines below the header have so far been no row of data.
         typed: whether the file stores numbers as such, so that a point is a decimal point.
         comma_separated: whether commas separate the cells.
@@ -70,6 +74,8 @@ class Table(ABC):
 
     header: list[str]
     line_above: Sequence[str] = ()
+    list_keys: Sequence[str] = ()
+    listed_links: Sequence[str] = ()
     other_lines = 0
     typed = True
     comma_separated = False
@@ -77,6 +83,9 @@ class Table(ABC):
     def labels(self, column: int) -> list[str]:
         """All that the file says of a column, as of the latest block: its name, and any unit."""
         return [self.header[column]]
+
+    def check_position(self, column: int) -> None:  # noqa: B027
+        """Refuse a column, or warn of it, if it is a place in a list whose items change."""
 
     @abstractmethod
     def blocks(self, columns: Sequence[int], last_needed: int) -> Iterator[Block]:

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from laura_engine import InputError
-from laura_service.files.names import expand, find_column, matches, numbered, plain, share_of
+from laura_service.files.json_items import place_of
+from laura_service.files.names import expand, find_column, matches, numbered, plain, share_of, show
 from laura_service.files.opening import open_table
 from laura_service.files.reading import MAX_COLUMNS, NamedFile, Reading
-from laura_service.traces.links import Link, find_links, link_names
+from laura_service.traces.links import Link, find_links, link_names, warn_of_unused
 from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.values import Cells, Fault, Frames, LinkReader, ValueRules, linear_marks
 
@@ -21,8 +22,15 @@ class RowPerFrame:
     def __init__(self, source: NamedFile, spec: TraceSpec, reading: Reading) -> None:
         self._spec, self._rules = spec, ValueRules(spec, reading.warn)
         self._table = table = open_table(source.file, share_of(link_names(spec)), reading)
+        if spec.link and not table.listed_links:
+            keys = f" Or set link to a key within a list: {show(table.list_keys)}" * bool(table.list_keys)
+            raise InputError(f"A row a link needs frame, link and value.{keys}", "frame")
         self.links = find_links(spec, partial(expand, table.header))
         columns = {place: self._column(link) for place, link in enumerate(self.links) if link.value is None}
+        for column in columns.values():
+            table.check_position(column)
+        used = {table.header[column] for column in columns.values()}
+        warn_of_unused((name for name in table.listed_links if name not in used), reading.warn)
         self._readers = {
             place: LinkReader(self.links[place], table, column, self._rules) for place, column in columns.items()
         }
@@ -37,11 +45,14 @@ class RowPerFrame:
     def _column(self, link: Link) -> int:
         header = self._table.header
         if not matches(header, link.name) and (column := self._column_holding(link.name)):
-            raise InputError(
-                f"{link.name!r} is no column, but a value in the column {column}. For a trace with a row a link, "
-                f"set link to {column}, and name the columns frame and value.",
-                link.kind.name,
+            place = place_of(column)
+            advice = (
+                f"Set link to {place.key}, and value to the key of the SNR beside it."
+                if place and self._table.list_keys
+                else f"For a trace with a row a link, set link to {column}, and name the columns frame and value."
             )
+            message = f"{link.name!r} is no column, but a value in the column {column}. {advice}"
+            raise InputError(message, link.kind.name)
         return find_column(header, link.name, link.kind.name)
 
     def _column_holding(self, name: str) -> str | None:

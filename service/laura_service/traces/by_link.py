@@ -12,7 +12,7 @@ from laura_service.files.opening import open_table
 from laura_service.files.reading import NamedFile, Reading, errors_in
 from laura_service.files.units import Stated, stated
 from laura_service.traces.joining import Entry, Join
-from laura_service.traces.links import Link, find_links
+from laura_service.traces.links import Link, find_links, warn_of_unused
 from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.unit_check import check_labels
 from laura_service.traces.values import Cells, Fault, Frames, LinkReader, ValueRules, linear_marks
@@ -43,10 +43,12 @@ class _TraceFile:
         keys, link_columns = split_names(spec.frame or ""), split_names(spec.link or "")
         score = share_of([*keys, *link_columns, *filter(None, [spec.value])])
         self.table = table = open_table(source.file, score, reading)
+        # Links that a JSON list names are columns already.
+        link_columns, value = ([], None) if table.listed_links else (link_columns, spec.value)
         self._keys = [find_column(table.header, name, "frame") for name in keys]
         self._link_columns = [find_column(table.header, name, "link") for name in link_columns]
-        self._value = find_column(table.header, spec.value, "value") if spec.value else None
-        self._unit = matches(table.header, "unit")[:1] if spec.value else []
+        self._value = find_column(table.header, value, "value") if value else None
+        self._unit = matches(table.header, "unit")[:1] if value else []
         self.id = find_column(table.header, spec.id, "id") if spec.id and matches(table.header, spec.id) else None
         self.readers = {
             place: LinkReader(link, table, column, rules)
@@ -54,7 +56,11 @@ class _TraceFile:
             if link.value is None and (column := self._column(link)) is not None
         }
         self.found = set() if link_columns else set(self.readers)
-        self.other_links: dict[str, None] = {}
+        columns = [reader.columns[0] for reader in self.readers.values()]
+        for column in () if link_columns else columns:
+            table.check_position(column)
+        used = {table.header[column] for column in columns}
+        self.other_links = dict.fromkeys(name for name in table.listed_links if name not in used)
         self.other_rows = 0
 
     def _column(self, link: Link) -> int | None:
@@ -175,9 +181,6 @@ class RowPerLink:
         if not others and not found:
             raise InputError("No row names a frame and a link. Give at least one.")
         self._check_found("link", [*found, *others])
-        if others:
-            self._reading.warn(
-                f"These links are not used: {show(others)}. Security does not cover a relay that is left out."
-            )
+        warn_of_unused(others, self._reading.warn)
         self._rules.no_readings.report(self._reading.warn)
         yield from join

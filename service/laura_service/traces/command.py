@@ -66,9 +66,10 @@ def replay(
     ] = None,
     frame: Annotated[list[str] | None, _option("The column that a frame's rows have in common.", _LAYOUT)] = None,
     link: Annotated[
-        list[str] | None, _option("The column that names a row's link. Else the file does.", _LAYOUT)
+        list[str] | None,
+        _option("The column, or the key in a JSON list, that names a link. Else the file does.", _LAYOUT),
     ] = None,
-    value: Annotated[str | None, _option("The column of the SNR or power.", _LAYOUT)] = None,
+    value: Annotated[str | None, _option("The column or key of the SNR or power.", _LAYOUT)] = None,
     columns: Annotated[str | None, _option("The names of all columns, for a file without a header.", _FILES)] = None,
     sheet: Annotated[str | None, _option("A workbook's sheet, if several have the columns.", _FILES)] = None,
     decimal: Annotated[str, _option("point or comma, if a linear trace leaves 1,234 in doubt.", _FILES)] = "auto",

@@ -1,12 +1,12 @@
 """The links that a trace gives, in the order of the solver's arrays."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from laura_engine import InputError
 from laura_engine.limits import MAX_RELAYS, NOISE_FLOOR_DBM, SNR_DB, SNR_LINEAR
-from laura_service.files.names import plain, split_names
+from laura_service.files.names import plain, show, split_names
 from laura_service.traces.schemas import TraceSpec, Unit
 
 
@@ -173,3 +173,9 @@ def _constant(kind: Kind, text: str, unit: Unit, floor: float | str) -> float:
     if not low <= (value := float(text) - floor) <= high:
         raise InputError(f"Give numbers from {low + floor:g} to {high + floor:g}.", kind.name)
     return value if unit == "linear" else 10 ** (value / 10)
+
+
+def warn_of_unused(names: Iterable[str], warn: Callable[[str], object]) -> None:
+    """Name the links that a trace has and the user left out."""
+    if listed := show(names):
+        warn(f"These links are not used: {listed}. Security does not cover a relay that is left out.")

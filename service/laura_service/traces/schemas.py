@@ -68,7 +68,8 @@ class TraceSpec(Schema):
     """For a row or a file a link: the column, or columns, whose value is the same in all rows of a frame."""
     link: Names | None = None
     """For a row a link: the column that names the link. `sd`, `sr` and `rd` then give its values. The values of
-    several columns are joined by `-`."""
+    several columns are joined by `-`. In JSON lines it may be a key within a list, such as `rxInfo.gatewayId`, which
+    needs no `frame`."""
     value: Label | None = None
     """For a row or a file a link: the column of the SNR or power. Without `link`, the links are named as the files."""
     columns: Annotated[str, Field(max_length=20_000)] | None = None
@@ -98,13 +99,14 @@ class TraceSpec(Schema):
         for first, second in (("se", "re"), ("mean_se", "mean_re")):
             if (getattr(self, first) is None) != (getattr(self, second) is None):
                 raise invalid(f"Give {first} and {second} together. A missing link never counts as a weak one.")
-        if (self.link and not self.value) or (self.value and not self.frame):
+        if (self.link and not self.value) or (self.value and not self.frame and not self.link):
             raise invalid("A row a link needs frame, link and value. A file a link needs frame and value.")
         return self
 
     def reading(self, held: ExitStack, progress: Callable[[float], object], unpacked_bytes: int) -> Reading:
         """How to read the files."""
-        return Reading(held, self.encoding, self.sheet, split_names(self.columns or ""), unpacked_bytes, progress)
+        columns, link = split_names(self.columns or ""), split_names(self.link or "")
+        return Reading(held, self.encoding, self.sheet, columns, unpacked_bytes, progress, link, self.value)
 
 
 class ReplayQuery(TraceSpec):
