@@ -18,7 +18,7 @@ class Kind(Enum):
     NUMPY = "a NumPy array"
     MATLAB = "a MATLAB file"
     MATLAB_HDF5 = "a MATLAB file of version 7.3"
-    OLD_OFFICE = "an old or encrypted Office file, such as an .xls workbook"
+    OLD_OFFICE = "an .xls workbook or another old Office file"
     HDF5 = "an HDF5 file"
     PARQUET = "a Parquet or Arrow file"
     SQLITE = "an SQLite database"

@@ -12,7 +12,7 @@ from laura_service.files.json_lists import load_lists
 from laura_service.files.kinds import Kind, head_of, kind_of, unicode_form
 from laura_service.files.matlab import load_matlab
 from laura_service.files.names import Score
-from laura_service.files.packed import is_arrays, is_workbook, open_archive, too_large
+from laura_service.files.packed import is_arrays, is_workbook, is_xlsx, open_archive, too_large
 from laura_service.files.reading import LOADED_BYTES, Reading, Table
 from laura_service.files.tables import TextTable
 from laura_service.files.text import read_chunks
@@ -22,7 +22,6 @@ from laura_service.limits import BATCH_BODY_BYTES, MIB
 _PACKED_TWICE = "It lies within another packed file, so unpack that first."
 _ADVICE = {
     Kind.MATLAB_HDF5: "Save it with save(..., '-v7').",
-    Kind.OLD_OFFICE: "Save it as .xlsx or CSV, without a password.",
     Kind.ARCHIVE: "Unpack it, or pack it with gzip or ZIP.",
     **dict.fromkeys((Kind.GZIP, Kind.BZIP2, Kind.XZ, Kind.ZIP), _PACKED_TWICE),
 }
@@ -40,14 +39,16 @@ def open_table(file: BinaryIO, score: Score, reading: Reading) -> Table:
     """The table whose header `score` likes best, in a seekable file that `unpack` has given."""
     size, head = file.seek(0, io.SEEK_END), head_of(file)
     kind, limit = kind_of(head), min(LOADED_BYTES, reading.unpacked_bytes)
-    if kind in (Kind.NUMPY, Kind.MATLAB) and size > limit:
+    if kind in (Kind.NUMPY, Kind.MATLAB, Kind.OLD_OFFICE) and size > limit:
         raise too_large(limit)
     if kind is Kind.ZIP:
         with open_archive(file, limit) as archive:
             if is_workbook(archive):
-                return open_workbook(file, score, reading)
+                return open_workbook(file, score, reading, limit, is_xlsx=is_xlsx(archive))
             if is_arrays(archive):
                 return array_table(load_arrays(archive), score, reading)
+    if kind is Kind.OLD_OFFICE:
+        return open_workbook(file, score, reading, limit, is_xlsx=False)
     if kind is Kind.NUMPY:
         return array_table({"": load_array(file)}, score, reading)
     if kind is Kind.MATLAB:

@@ -41,9 +41,17 @@ def open_archive(file: BinaryIO, limit: int) -> zipfile.ZipFile:
     return archive
 
 
-def is_workbook(archive: zipfile.ZipFile) -> bool:
+def is_xlsx(archive: zipfile.ZipFile) -> bool:
     """Whether it is an .xlsx file."""
     return "xl/workbook.xml" in archive.namelist()
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    """Whether it is an .xlsx or .ods file."""
+    if "mimetype" not in archive.namelist():
+        return is_xlsx(archive)
+    with damage_reported(Kind.ZIP), archive.open("mimetype") as member:
+        return b"opendocument.spreadsheet" in member.read(100)
 
 
 def is_arrays(archive: zipfile.ZipFile) -> bool:
@@ -64,7 +72,7 @@ def unpack(source: NamedFile, reading: Reading) -> list[NamedFile]:
         if is_workbook(archive) or is_arrays(archive):
             return [source]
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            raise InputError("This file is an office document, but no .xlsx workbook. Save it as .xlsx or CSV.")
+            raise InputError("This file is an office document, but no workbook. Save its table as .xlsx, .ods or CSV.")
         members = [each for each in archive.infolist() if not each.is_dir() and "/." not in f"/{each.filename}"]
         if not 0 < len(members) <= MAX_FILES:
             raise InputError(f"The archive holds {len(members)} files. Give 1 to {MAX_FILES}.")

@@ -69,6 +69,7 @@ class Table(ABC):
         listed_links: the columns that stand for list items, each named by its key `Reading.link`.
         other_lines: how many lines below the header have so far been no row of data.
         typed: whether the file stores numbers as such, so that a point is a decimal point.
+        shows_percent: whether a cell that the file shows as 20% comes with its sign, and not as a bare 0.2.
         comma_separated: whether commas separate the cells.
     """
 
@@ -78,6 +79,7 @@ class Table(ABC):
     listed_links: Sequence[str] = ()
     other_lines = 0
     typed = True
+    shows_percent = True
     comma_separated = False
 
     def labels(self, column: int) -> list[str]:

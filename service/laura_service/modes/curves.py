@@ -182,4 +182,9 @@ def _column(role: str, table: Table, column: int, rows: list[Row], scale: float 
             expected = f"a {role.upper()} from 0 to 1" if is_rate else "an SNR from -120 to 120 dB"
             raise InputError(f"{place}: {cell[:40]} is out of range. Give {expected}.")
         values.append(value)
+    if is_rate and percent and not table.shows_percent and not any(value > 0.01 for value in values):
+        raise InputError(
+            f"The column {labels[0]} is in percent, where this kind of workbook may keep 20% as 20 or as 0.2. "
+            "Save it as .xlsx or CSV."
+        )
     return values

@@ -27,7 +27,7 @@ def _option(text: str, panel: str) -> Any:
 def replay(
     trace: Annotated[
         list[Path],
-        typer.Argument(help="Text, JSON lines, .xlsx, .mat, .npy or .npz, packed or not; or - for standard input."),
+        typer.Argument(help="Text, JSON, a workbook, .mat, .npy or .npz, packed or not; or - for standard input."),
     ],
     sd: Annotated[str, typer.Option(help="The column of the source-destination SNR.")],
     sr: Annotated[list[str], typer.Option(help="The columns of the source-relay SNRs, between commas.")],

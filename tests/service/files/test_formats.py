@@ -6,6 +6,7 @@ import lzma
 import pickle
 import random
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -44,6 +45,21 @@ def zipped(name, data):
     return file.getvalue()
 
 
+def open_document(rows):
+    def cell(value):
+        kind = 'office:value-type="string"' if isinstance(value, str) else f'office:value="{value}"'
+        return (
+            f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>" if value else "<table:table-cell/>"
+        )
+
+    table = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f'<document><table:table table:name="log">{table}</table:table></document>')
+    return file.getvalue()
+
+
 FORMATS = {
     "gzip": gzip.compress(TEXT.decode().encode("utf-16")),
     "bzip2": bz2.compress(TEXT),
@@ -52,6 +68,8 @@ FORMATS = {
     "jsonl": JSON_LINES,
     "jsonl.gz": gzip.compress(JSON_LINES),
     "xlsx": workbook(notes=[["Run", 2]], log=[["A title"], [], NAMES, ["dB"] * 5, *ROWS]),
+    "ods": open_document([NAMES, *ROWS]),
+    "xls": Path(__file__).with_name("rows.xls").read_bytes(),  # NAMES above ROWS
     "npz": saved(np.savez_compressed, **ARRAYS),
     "npy": saved(
         np.save, np.array([(r[0], r[1:3], r[3:]) for r in MATRIX], [("sd", "f4"), ("sr", "f8", 2), ("rd", "i2", 2)])
@@ -68,7 +86,7 @@ def test_every_format_gives_the_same_frames(name):
 @pytest.mark.parametrize("name", sorted(FORMATS.keys() - {"jsonl"}))
 def test_a_file_that_is_cut_short_says_so(name):
     with pytest.raises(InputError, match="damaged or cut short"):
-        read(FORMATS[name][:-30])
+        read(FORMATS[name][: 2000 if name == "xls" else -30])
 
 
 def test_the_route_takes_a_workbook(client):
@@ -123,14 +141,25 @@ def test_what_unpacks_past_the_limit_is_refused(data):
         read(data, limit=2 << 20)
 
 
+def test_a_small_workbook_cannot_take_gigabytes():
+    book = openpyxl.Workbook()
+    book.active.append(NAMES)
+    book.active["Z200000"] = 1
+    with pytest.raises(InputError, match="larger than 2 MiB"):
+        read(saved(book.save), limit=2 << 20)
+    book.active["CA1000000"] = 1
+    with pytest.raises(InputError, match="Delete any stray cell"):
+        read(saved(book.save))
+
+
 OTHER_FILES = {
     "pickle, which": pickle.dumps(ROWS),
     "pickled Python objects": saved(np.savez, sd=np.array([{}])),
     "no header: it is 3 rows of 5": saved(np.save, MATRIX),
     "differ in length": saved(np.savez, **ARRAYS | {"sd": np.zeros(7)}),
     "-v7": b"MATLAB 7.3 MAT-file",
-    r"\.xls workbook": b"\xd0\xcf\x11\xe0\xa1\xb1",
-    "office document": zipped("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+    "no workbook, has a password": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "office document": zipped("mimetype", "application/vnd.oasis.opendocument.text"),
     "Parquet": b"PAR1\x15\x04",
     "PDF": b"%PDF-1.7\n",
     "binary data": random.Random(1).randbytes(4000),

@@ -5,6 +5,7 @@ import json
 import openpyxl
 import pytest
 
+from tests.service.files.test_formats import open_document, workbook
 from tests.service.helpers import REQUEST, laura, ok
 
 TWO_CODES = """ebn0_db,mode,theoretical_ber,ber,bit_errors,total_bits,fer,frame_errors,frames
@@ -169,6 +170,12 @@ def test_a_workbooks_percentages_are_not_divided_twice():
         cell.number_format = "0.0%"
     book.save(file := io.BytesIO())
     assert curves(file.getvalue())["-"]["ber"] == [0.2, 0.01]
+    assert curves(workbook(a=[["SNR", "BER (%)"], [1, 0.5], [2, 0.25]]))["-"]["ber"] == [0.005, 0.0025]
+
+
+def test_where_a_workbook_hides_its_percent_signs_small_values_are_refused():
+    assert curves(open_document([["SNR", "BER (%)"], [1, 20], [2, 1]]))["-"]["ber"] == [0.2, 0.01]
+    assert "20% as 20 or as 0.2" in run(open_document([["SNR", "BER (%)"], [1, 0.2], [2, 0.01]])).stderr
 
 
 def test_the_command_lists_what_the_route_lists(client):
