@@ -89,7 +89,7 @@ class CurveSpec(Schema):
     snr_db: Annotated[tuple[SnrDb, ...], _POINTS]
     """Es/N0 of each point, in dB."""
     ber: Rates | None = None
-    """The BER at each point, from 0 to 1."""
+    """The BER after decoding at each point, from 0 to 1. Security ignores one that clearly exceeds `bler`."""
     bits: Counts | None = None
     """The bits sent at each point. With it, a point without errors counts as a BER of 3 / bits."""
     bler: Rates | None = None
