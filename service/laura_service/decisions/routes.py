@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable
 
 from fastapi import APIRouter, Request, Response
+from starlette.types import Receive, Scope, Send
 
 from laura_service.context import Context, context_of
 from laura_service.decisions import examples
@@ -17,7 +18,22 @@ from laura_service.http.pieces import PiecewiseReply
 from laura_service.http.replies import RefusingRoute
 from laura_service.limits import BATCH_BODY_BYTES
 
-router = APIRouter(tags=["Decisions"], route_class=RefusingRoute)
+
+class DecisionRoute(RefusingRoute):
+    """Where there is no dependency to resolve, it spares FastAPI's search for them, which costs more than a decision.
+
+    An app that includes the router can add dependencies. It does not list these routes among its own, so there they
+    take the usual way.
+    """
+
+    async def respond(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if self.dependant.dependencies or scope["method"] != "POST" or self not in scope["app"].routes:
+            return await super().respond(scope, receive, send)
+        response: Response = await self.endpoint(Request(scope, receive, send))
+        return await response(scope, receive, send)
+
+
+router = APIRouter(tags=["Decisions"], route_class=DecisionRoute)
 
 
 async def _reply(request: Request, answer: Callable[[Context, bytes], Awaitable[Answer]]) -> Response:
