@@ -36,7 +36,7 @@ lint: .venv/.dev
 # Once here, and not in each of the tests' many processes. Containers often forbid those to write bytecode.
 compile: .venv/.dev
 	$(BIN)/python -m compileall -q laura_engine service tools
-	$(BIN)/python -c "import laura_engine; laura_engine.warm_up()"
+	$(BIN)/laura warm-up
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)

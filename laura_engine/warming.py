@@ -27,8 +27,8 @@ def _count_modes() -> None:
 _FIRST_USES: dict[Kernel, Callable[[], object]] = {
     "decide_frames": lambda: decide(1.0, [1.0], [1.0], Policy()),
     "plan_soundings": lambda: probe([1.0], Policy()),
-    "count_modes": _count_modes,
     "defend_frames": lambda: decide(1.0, [1.0], [1.0], Policy(jamming=True)),
+    "count_modes": _count_modes,
 }
 KERNELS = tuple(_FIRST_USES)
 _WAITS: dict[Kernel, tuple[str, str]] = {

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from laura_service.decisions import command as decisions
-from laura_service.files.terminal import reporting_errors
+from laura_service.files.terminal import load_kernels, reporting_errors, warn
 from laura_service.modes import command as modes
 from laura_service.sweeps import command as sweeps
 from laura_service.traces import command as traces
@@ -25,8 +25,19 @@ def serve(
         server.serve(host, port, workers)
 
 
+def warm_up() -> None:
+    """Compile the whole solver now, so that no request or command has to wait for that later."""
+    import laura_engine
+
+    with reporting_errors():
+        load_kernels()
+        laura_engine.warm_up()
+        warn("The solver is ready.")
+
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve)
+app.command()(warm_up)
 app.command()(decisions.decide)
 app.command()(sweeps.evaluate)
 app.command()(traces.replay)

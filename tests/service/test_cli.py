@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from laura_engine.warming import KERNELS, is_loaded
 from tests.service.helpers import REQUEST, ROOT, SWEEP, laura, ok
 
 
@@ -46,12 +47,18 @@ def test_the_example_in_the_help_runs(command):
     assert laura(command, "-", input=example).exit_code == 0
 
 
+def test_warm_up_leaves_every_kernel_ready():
+    run = laura("warm-up")
+    assert run.exit_code == 0 and "ready" in run.stderr and all(map(is_loaded, KERNELS))
+
+
 def test_the_command_line_loads_nothing_heavy_before_a_command_runs():
     code = "import sys, laura_service.cli; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "typer" in loaded and not loaded & {"numpy", "numba", "fastapi", "pydantic", "matplotlib"}
 
 
+@pytest.mark.drill
 def test_figures_come_with_their_data(tmp_path):
     laura("figures", "--output", tmp_path, "--frames", 500)
     names = (

@@ -4,18 +4,26 @@ from fastapi import APIRouter, Request, Response
 
 from laura_engine import __version__
 from laura_engine.schemes import PAPER_SCHEMES, SCHEMES, PowerRule, Scheme, Selection
+from laura_engine.warming import Kernel
 from laura_service.context import context_of
 from laura_service.http.replies import RefusingRoute, json_reply
 from laura_service.info.schemas import Health, SchemeList
 
 router = APIRouter(tags=["Service"], route_class=RefusingRoute)
+_PURPOSES: dict[Kernel, str] = {
+    "decide_frames": "decisions",
+    "defend_frames": "listeners",
+    "plan_soundings": "soundings",
+    "count_modes": "sweeps",
+}
 
 
 @router.get("/health", operation_id="health", summary="Check readiness", response_model=Health)
 async def health(request: Request) -> Response:
-    """200 once decisions are served at full speed."""
-    context_of(request)
-    return json_reply({"status": "ok", "version": __version__})
+    """200 once plain decisions are served. On a first start, `kernels` says what else is ready."""
+    ready = context_of(request).kernels.ready
+    kernels = {purpose: kernel in ready for kernel, purpose in _PURPOSES.items()}
+    return json_reply({"status": "ok", "version": __version__, "kernels": kernels})
 
 
 @router.get("/schemes", operation_id="list_schemes", summary="List the schemes", response_model=SchemeList)

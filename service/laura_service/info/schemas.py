@@ -5,13 +5,28 @@ from typing import Literal
 from laura_service.http.schemas import Reply
 
 
+class Kernels(Reply):
+    """Whether each part of the solver is compiled. A request that needs one that is not waits for it."""
+
+    decisions: bool
+    """For plain decisions. Always true."""
+    listeners: bool
+    """For decisions with `rr`, `eavesdroppers`, `colluding`, `jamming`, `min_power` or `power_step_db`."""
+    soundings: bool
+    """For `/probe`, soundings, and frames with a null `rd`."""
+    sweeps: bool
+    """For sweeps."""
+
+
 class Health(Reply):
-    """The server is warm."""
+    """The server is up."""
 
     status: Literal["ok"]
     """Always `ok`."""
     version: str
     """The version of LAURA."""
+    kernels: Kernels
+    """All true, except for a while after a first start. `laura warm-up` compiles them beforehand."""
 
 
 class SchemeInfo(Reply):

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from fastapi import FastAPI, Request
 
 from laura_engine import BUILT_IN_MODES, warm_up
 from laura_service import kernels
@@ -15,6 +16,7 @@ from laura_service.decisions.deciding import decide_frame
 from laura_service.decisions.policies import build_policy
 from laura_service.decisions.requests import DecideRequest
 from laura_service.errors import Refusal
+from laura_service.info.routes import health
 from laura_service.settings import Settings
 from laura_service.traces import uploads
 from laura_service.traces.schemas import ReplayQuery
@@ -133,6 +135,11 @@ def test_a_replay_is_stopped_for_too_much_work(context, monkeypatch, tmp_path):
         replay(20_000)
 
 
+async def kernels_ready(server):
+    request = Request({"type": "http", "app": FastAPI(), "state": {"laura": server}})
+    return json.loads((await health(request)).body)["kernels"]
+
+
 def test_a_request_waits_for_its_kernel_and_holds_up_no_other(context, here, monkeypatch):
     class Workers:
         compiled = asyncio.Event()
@@ -150,8 +157,11 @@ def test_a_request_waits_for_its_kernel_and_holds_up_no_other(context, here, mon
         waiting = [ask(jamming=True) for _ in range(3)]
         await asyncio.gather(ask(), ask(ber_target_relay=0.3))
         assert not any(each.done() for each in waiting)
+        assert await kernels_ready(server) == {"decisions": True, "listeners": False, "soundings": True, "sweeps": True}
         Workers.compiled.set()
-        return await asyncio.gather(*waiting)
+        answers = await asyncio.gather(*waiting)
+        assert all((await kernels_ready(server)).values())
+        return answers
 
     expected = here.decide(REQUEST | {"jamming": True})
     assert asyncio.run(scenario()) == [expected] * 3
