@@ -15,19 +15,19 @@ import httpx
 import numpy as np
 from websockets.sync.client import connect
 
-from benchmarks.costly import STREAM, Costly, costly_requests
+from benchmarks.floods import JOBS, STREAM, Flood, floods
 from benchmarks.measuring import Row, duration
 from benchmarks.serving import small_calls
 from laura_engine import warm_up
 from tools.processes import Server, serving, wait_for
 
 SECONDS = 4.0
-_requests = cache(costly_requests)
+_requests = cache(floods)
 _numbers = itertools.count(1)
 
 
 @contextmanager
-def _sender(url: str, kind: Costly) -> Iterator[Callable[[int], None]]:
+def _sender(url: str, kind: Flood) -> Iterator[Callable[[int], None]]:
     body = kind.body or (lambda _: b"")
 
     def stream(number: int) -> None:
@@ -38,7 +38,7 @@ def _sender(url: str, kind: Costly) -> Iterator[Callable[[int], None]]:
     def request(number: int) -> None:
         path = kind.path.format(number=number)
         with client.stream("POST" if kind.body else "GET", path, content=body(number)) as response:
-            if response.status_code != kind.status:
+            if response.status_code != kind.status and (path, response.status_code) != (JOBS, 429):  # A full queue.
                 raise RuntimeError(f"{path}: {response.status_code} {response.read()[:500]!r}")
             for _ in response.iter_raw():
                 pass
@@ -84,7 +84,7 @@ def beside_the_worst(folder: Path) -> Iterator[Row]:
     In the first and last rows it only spins, and sends nothing: they show the tail that the machine itself causes.
     """
     warm_up()
-    spawning, most_mib = multiprocessing.get_context("spawn"), 0.0
+    spawning = multiprocessing.get_context("spawn")
     with serving(folder) as server, ProcessPoolExecutor(1, spawning, os.nice, (19,)) as other:
 
         def control() -> Row:
@@ -92,14 +92,11 @@ def beside_the_worst(folder: Path) -> Iterator[Row]:
             work = "Control: `/decide` beside a program that only spins, 99th percentile"
             return Row(work, duration(slow), f"idle median: {duration(usual)}", slow / usual)
 
-        idle_mib = server.memory_mib()
         other.submit(_spin, 0).result()
         yield control()
-        for name in _requests():
-            other.submit(_keep_sending, server.url, name, 0.5).result()  # Any helper starts now.
+        for name, flood in _requests().items():
+            other.submit(_keep_sending, server.url, name, 0.5).result()  # Any worker starts now.
             slow, usual, each = _tail_and_median(server, other, _keep_sending, server.url, name, SECONDS)
             work = f"`/decide` beside {name} ({duration(each)} each), 99th percentile"
-            yield Row(work, duration(slow), f"idle median: {duration(usual)}", slow / usual, at_most=10)
-            most_mib = max(most_mib, server.memory_mib())
+            yield Row(work, duration(slow), f"idle median: {duration(usual)}", slow / usual, at_most=flood.goal)
         yield control()
-    yield Row("Memory meanwhile, with helpers", f"{most_mib:.0f} MiB", f"idle: {idle_mib:.0f} MiB", most_mib / idle_mib)

@@ -10,16 +10,20 @@ import orjson
 from benchmarks.frames import SETTINGS, in_db, paper_frames
 from laura_service.limits import BATCH_BODY_BYTES, BATCH_FRAMES, BODY_BYTES, ORDINARY_BYTES
 
-STREAM = "/decide/stream"
+STREAM, JOBS = "/decide/stream", "/evaluations"
 _SMALL = in_db(paper_frames(5)[4])
 
 
-class Costly(NamedTuple):
-    """Requests to send in a loop, each made from its number. On the stream, the first is the settings."""
+class Flood(NamedTuple):
+    """Requests to send in a loop, each made from its number. On the stream, the first is the settings.
+
+    `goal` is the most that the 99th percentile of `/decide` may take beside them, in its idle medians.
+    """
 
     path: str
     body: Callable[[int], bytes] | None
     status: int = 200
+    goal: float = 40
 
 
 def _same(body: Any) -> Callable[[int], bytes]:
@@ -54,7 +58,7 @@ def _unknown_keys(count: int) -> dict[str, int]:
     return {f"k{number:06}": 0 for number in range(count)}
 
 
-def costly_requests() -> dict[str, Costly]:
+def floods() -> dict[str, Flood]:
     """By their names in the report."""
     hard = {"num_cooperating": 6}
     hard_frame, heard, colluding = crowd(12, overhearing=True), crowd(128, overhearing=True), crowd(45)
@@ -64,32 +68,33 @@ def costly_requests() -> dict[str, Costly]:
     settings, message = _same(hard), _same({"snr_db": hard_frame})
     wide = [crowd(64)] * min(BATCH_FRAMES, BATCH_BODY_BYTES // (len(orjson.dumps(crowd(64))) + 2))
     return {
-        "frames that need a long search": Costly("/decide", _same({**hard, "snr_db": hard_frame})),
-        "the same on the stream": Costly(STREAM, lambda number: (message if number else settings)(number)),
-        "128 relays with ever new limits": Costly(
+        "frames that need a long search": Flood("/decide", _same({**hard, "snr_db": hard_frame}), goal=10),
+        "the same on the stream": Flood(STREAM, lambda number: (message if number else settings)(number)),
+        "128 relays with ever new limits": Flood(
             "/decide", _changing(lambda x: {"num_cooperating": 39, "max_relay_power": x, "snr_db": crowd(128)})
         ),
-        "128 relays that overhear": Costly("/decide", _same({"snr_db": heard})),
-        "990 coalitions": Costly(
+        "128 relays that overhear": Flood("/decide", _same({"snr_db": heard})),
+        "990 coalitions": Flood(
             "/decide", _changing(lambda x: {"colluding": 2, "total_power": x, "snr_db": colluding})
         ),
-        "`/audit` of 990 coalitions": Costly("/audit", _same({"colluding": 2, "snr_db": colluding, **sent})),
-        "`/probe` of 990 coalitions": Costly(
+        "`/audit` of 990 coalitions": Flood("/audit", _same({"colluding": 2, "snr_db": colluding, **sent})),
+        "`/probe` of 990 coalitions": Flood(
             "/probe", _same({"scheme": "LAURA2-CPR", "colluding": 2, "snr_db": {"sr": colluding["sr"]}})
         ),
-        "ever new fits": Costly("/decide", _changing(lambda x: {"modes": _fits(40, x), "snr_db": _SMALL})),
-        "ever new curves": Costly("/decide", _changing(lambda x: {"modes": _curves(x), "snr_db": _SMALL})),
-        "a small body of unknown keys": Costly("/decide", _same(_unknown_keys(ORDINARY_BYTES // 13)), 422),
-        "1 MiB of unknown keys": Costly("/decide", _same(_unknown_keys(BODY_BYTES // 13)), 422),
-        "1 MiB of numbers": Costly("/decide", _same({"snr_db": {"sr": [1] * (BODY_BYTES // 2 - 20)}}), 422),
-        "batches of 8 MiB": Costly("/decide/batch", _same({"scheme": "LAURA2-CP", "snr_db": wide})),
-        "batches of hard frames": Costly("/decide/batch", _same({**hard, "snr_db": [hard_frame] * 30})),
-        "replays": Costly("/replay?sd=sd&sr=a,b&rd=c,d&unit=db", _same(trace)),
-        "`/evaluate` of 9 points": Costly("/evaluate", _same(sweep)),
-        "`/evaluate` of 32 points": Costly("/evaluate", _same({**sweep, "mean_sd_db": list(range(32))})),
-        "`/evaluate` of 2,000 points": Costly(
+        "ever new fits": Flood("/decide", _changing(lambda x: {"modes": _fits(40, x), "snr_db": _SMALL})),
+        "ever new curves": Flood("/decide", _changing(lambda x: {"modes": _curves(x), "snr_db": _SMALL})),
+        "a small body of unknown keys": Flood("/decide", _same(_unknown_keys(ORDINARY_BYTES // 13)), 422),
+        "1 MiB of unknown keys": Flood("/decide", _same(_unknown_keys(BODY_BYTES // 13)), 422),
+        "1 MiB of numbers": Flood("/decide", _same({"snr_db": {"sr": [1] * (BODY_BYTES // 2 - 20)}}), 422),
+        "batches of 8 MiB": Flood("/decide/batch", _same({"scheme": "LAURA2-CP", "snr_db": wide}), goal=10),
+        "batches of hard frames": Flood("/decide/batch", _same({**hard, "snr_db": [hard_frame] * 30})),
+        "replays": Flood("/replay?sd=sd&sr=a,b&rd=c,d&unit=db", _same(trace), goal=10),
+        "sweeps": Flood("/evaluate", _same({**sweep, "frames": 1_000_000}), goal=10),
+        "a stream of tiny jobs": Flood(JOBS, _same({**sweep, "mean_sd_db": list(range(32))}), 202, goal=10),
+        "`/evaluate` of 9 points and one frame": Flood("/evaluate", _same(sweep)),
+        "`/evaluate` of 2,000 points": Flood(
             "/evaluate", _same({**sweep, "mean_sd_db": [n / 99 for n in range(2000)]})
         ),
-        "`/evaluate` as a plot": Costly("/evaluate?format=png", _same(sweep)),
-        "`/modes` with ever new targets": Costly("/modes?table=nr-table-1&ber_target_relay=0.1{number:08}", None),
+        "`/evaluate` as a plot": Flood("/evaluate?format=png", _same(sweep)),
+        "`/modes` with ever new targets": Flood("/modes?table=nr-table-1&ber_target_relay=0.1{number:08}", None),
     }

@@ -18,7 +18,7 @@ import orjson
 
 from benchmarks.frames import SETTINGS, in_db, paper_frames
 from benchmarks.measuring import ROUNDS, Row, duration, in_turns, timed
-from benchmarks.sweeps import start_sweep_helper, sweep_of
+from benchmarks.sweeps import sweep_of
 from laura_engine import Policy, decide_many, from_db
 from tools.processes import SCRIPTS, Server, listening, serving, wait_for
 
@@ -60,9 +60,10 @@ def request_rate(folder: Path) -> Iterator[Row]:
         serving(folder) as laura,
         listening([SCRIPTS / "uvicorn", "benchmarks.echo:app", *quiet], folder / "echo.log", {}) as echo,
     ):
+        wait_for(laura.workers)
         for count, label in ((1, "1 connection"), (32, "32 connections")):
             ours, theirs = in_turns(*(partial(_wrk, server, script, count) for server in (laura, echo)), rounds=3)
-            yield Row(f"`/decide`, {label}", f"{ours:,.0f}/s", f"echo: {theirs:,.0f}/s", ours / theirs, at_least=0.8)
+            yield Row(f"`/decide`, {label}", f"{ours:,.0f}/s", f"echo: {theirs:,.0f}/s", ours / theirs, at_least=0.95)
 
 
 @asynccontextmanager
@@ -111,7 +112,7 @@ def beside_a_sweep(folder: Path) -> Iterator[Row]:
     """Latency while a job keeps every core busy."""
     idle, busy = [], []
     with serving(folder) as server:
-        start_sweep_helper(server)
+        wait_for(server.workers)
         for _ in range(ROUNDS):
             idle += small_calls(server) + small_calls(server)
             job = server.client.post("/evaluations", json=sweep_of(10**9)).headers["location"]
@@ -127,6 +128,7 @@ def beside_a_sweep(folder: Path) -> Iterator[Row]:
 def stream(folder: Path) -> Iterator[Row]:
     """The median round trip."""
     with serving(folder) as server:
+        wait_for(server.workers)
         streamed, posted = in_turns(
             lambda: float(np.median(_round_trips(partial(_streaming, server), FRAMES))),
             lambda: float(np.median(small_calls(server))),
@@ -139,6 +141,7 @@ def batch(folder: Path) -> Iterator[Row]:
     frames, policy = [in_db(frame) for frame in paper_frames(10_000)], Policy(num_cooperating=3)
     sd, sr, rd = (from_db([frame[link] for frame in frames]) for link in ("sd", "sr", "rd"))
     with serving(folder) as server:
+        wait_for(server.workers)
         posted, decided, together, apart = in_turns(
             lambda: float(np.mean(_round_trips(partial(_posting, server, "/decide/batch"), [frames] * 2))),
             partial(timed, partial(decide_many, sd, sr, rd, policy)),
