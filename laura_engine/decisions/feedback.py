@@ -86,7 +86,7 @@ def _probe(
     links = np.concatenate(([0.0], sr, np.ones_like(sr)))
     selected, sources = np.zeros(len(sr), bool), np.zeros(len(policy.modes))
     means = mean_sr_rows(policy, mean_sr, 1, len(sr))[0]
-    kernels().plan_soundings(plans, links, means, selected, sources)
+    kernels().plan_soundings(plans, links, links[1:], means, selected, sources)
 
     size = int(plans["num_cooperating"][0])
     relays = np.flatnonzero(selected).tolist() if size else []

@@ -22,6 +22,7 @@ from laura_engine.terms import Listener, Reason
 from laura_engine.units import Floats
 
 _UNKNOWN_RD = Obstacle.UNKNOWN_RD.value
+_NO_BOUNDS, _NO_DR = np.zeros((0, 0)), np.zeros((0, 2, 0))
 
 
 class Frames(NamedTuple):
@@ -118,12 +119,12 @@ def run_kernel(
             return follow_rule(own, problem, links, offset, listener_links)
         mean_sr = selected(own, links)
     results, powers = np.zeros(len(links), RESULT), np.zeros((len(links), n))
-    arguments = problem.plans, np.ascontiguousarray(links), mean_sr, offset, explain, results, powers
+    arguments = problem.plans, np.ascontiguousarray(links), _NO_BOUNDS, mean_sr, offset, explain, results, powers
     if problem.plain:
         bad_link = kernels().decide_frames(*arguments)
     else:
         heard = np.zeros((1, n, 1 + n)) if listener_links is None else listener_links
-        bad_link = kernels().defend_frames(*arguments, heard, problem.coalitions)
+        bad_link = kernels().defend_frames(*arguments, heard, problem.coalitions, _NO_DR)
     if bad_link >= 0:  # The kernels check the range as they go, which costs less than NumPy would.
         raise _out_of_range(links, bad_link)
     return results, powers

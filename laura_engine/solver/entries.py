@@ -12,7 +12,7 @@ from laura_engine.solver.base_problem import source_limit
 from laura_engine.solver.compiler import entry, kernel
 from laura_engine.solver.defence.jamming import find_closest_relay
 from laura_engine.solver.defence.listeners import find_closest, load_listeners
-from laura_engine.solver.defence.workspace import Workspace, new_workspace
+from laura_engine.solver.defence.workspace import Workspace, load_links, new_workspace
 from laura_engine.solver.loading import load_frame
 from laura_engine.solver.records import (
     BLOCK,
@@ -35,6 +35,7 @@ from laura_engine.units import Floats
 def decide_frames(
     plans: Records,
     links: Floats,
+    sr_upper: Floats,
     mean_sr: Floats,
     offset: float,
     with_obstacles: bool,
@@ -43,12 +44,13 @@ def decide_frames(
 ) -> int:
     """Fill the zeroed `results` (frames,) and `powers` (frames, relays); with `with_obstacles`, the obstacles too.
 
+    `sr_upper` (frames, relays) takes the place of sr wherever security is checked, unless it has no rows.
     `mean_sr` has one row, or one a frame. `offset` multiplies the reliable thresholds.
     Returns the flat position of the first link that is out of range, or -1.
     """
     frames, relay_slots, nodes = new_frame(plans[0])
     return _decide(
-        plans[0], frames[0], relay_slots, nodes, None, links, mean_sr, offset, with_obstacles, results, powers
+        plans[0], frames[0], relay_slots, nodes, None, links, sr_upper, mean_sr, offset, with_obstacles, results, powers
     )
 
 
@@ -56,6 +58,7 @@ def decide_frames(
 def defend_frames(
     plans: Records,
     links: Floats,
+    sr_upper: Floats,
     mean_sr: Floats,
     offset: float,
     with_obstacles: bool,
@@ -63,12 +66,25 @@ def defend_frames(
     powers: Floats,
     listener_links: Floats,
     coalitions: NDArray[np.int64],
+    dr_rows: Floats,
 ) -> int:
     """`decide_frames` with listeners, jamming or power levels. `Workspace` describes the further arguments."""
     plan, (frames, relay_slots, nodes) = plans[0], new_frame(plans[0])
-    workspace = new_workspace(listener_links, coalitions, bool(not plan.jamming or plan.power_step or plan.min_power))
+    searching = bool(not plan.jamming or plan.power_step or plan.min_power)
+    workspace = new_workspace(listener_links, coalitions, dr_rows, searching)
     return _decide(
-        plan, frames[0], relay_slots, nodes, workspace, links, mean_sr, offset, with_obstacles, results, powers
+        plan,
+        frames[0],
+        relay_slots,
+        nodes,
+        workspace,
+        links,
+        sr_upper,
+        mean_sr,
+        offset,
+        with_obstacles,
+        results,
+        powers,
     )
 
 
@@ -86,6 +102,7 @@ def _decide(
     nodes: Records,
     workspace: Workspace | None,
     links: Floats,
+    sr_upper: Floats,
     mean_sr: Floats,
     offset: float,
     with_obstacles: bool,
@@ -96,19 +113,22 @@ def _decide(
         for column, snr in enumerate(links[row]):
             if not SNR_LINEAR[0] <= snr <= SNR_LINEAR[1] and not (column > plan.num_relays and math.isnan(snr)):
                 return int(row * links.shape[1] + column)
-        result, count = results[row], load_frame(plan, frame, relay_slots, links[row], mean_sr[row % len(mean_sr)])
+        upper = sr_upper[row] if len(sr_upper) else links[row][1:]
+        result, count = (
+            results[row],
+            load_frame(plan, frame, relay_slots, links[row], upper, mean_sr[row % len(mean_sr)]),
+        )
         if count < 0:
             result.outage, result.gap = Obstacle.UNKNOWN_RD.value, 1.0
             continue
         relays = relay_slots[:count]
         if workspace is not None:
-            for column, snr in enumerate(links[row]):
-                workspace.links[column] = snr
+            load_links(workspace, row, upper, links[row][1 + plan.num_relays :])
             load_listeners(
                 plan,
                 frame,
                 relays,
-                workspace.links,
+                upper,
                 workspace.listener_links[row % len(workspace.listener_links)],
                 workspace.coalitions,
                 workspace.listeners,
@@ -117,7 +137,7 @@ def _decide(
         settled = frame.gap == 1.0
         if result.tm:
             set_powers(plan, frame, relays, nodes, workspace, offset, result, powers[row])
-            find_closest_relay(plan, links[row], result)
+            find_closest_relay(plan, upper, workspace, result)
             if workspace is not None:  # noqa: SIM102  Numba drops a branch only on a plain test for None.
                 if not result.jamming:
                     find_closest(frame, relays, workspace.listeners, result, powers[row])
@@ -150,18 +170,18 @@ def count_modes(plans: Records, means: Floats, fades: Floats, counts: Floats, un
                 )
                 for link in range(len(links)):
                     links[link] = means[point, link] * some[row, link]
-                relays = relay_slots[: load_frame(plan, frame, relay_slots, links, means[point, 1:])]
+                relays = relay_slots[: load_frame(plan, frame, relay_slots, links, links[1:], means[point, 1:])]
                 counts[point, fastest_mode(plan, frame, relays, nodes, None, 1.0, num_allowed)] += 1
                 unfinished[point] += frame.gap > 1.0
 
 
 @entry
 def plan_soundings(
-    plans: Records, links: Floats, mean_sr: Floats, selected: NDArray[np.bool_], sources: Floats
+    plans: Records, links: Floats, sr_upper: Floats, mean_sr: Floats, selected: NDArray[np.bool_], sources: Floats
 ) -> None:
     """Mark the relays that the scheme may use and fill in each mode's source power."""
     plan, (frames, relay_slots, _) = plans[0], new_frame(plans[0])
-    for position in range(load_frame(plan, frames[0], relay_slots, links, mean_sr)):
+    for position in range(load_frame(plan, frames[0], relay_slots, links, sr_upper, mean_sr)):
         selected[relay_slots[position].index] = True
     for mode_index in range(plan.num_allowed):
         mode = plan.allowed_modes[mode_index] - 1

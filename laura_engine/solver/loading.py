@@ -13,9 +13,10 @@ DEAD_LINK = 1e-40
 
 
 @kernel
-def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean_sr: Floats) -> int:
+def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, sr_upper: Floats, mean_sr: Floats) -> int:
     """Fill `frame` and the first few `relays` from `links`, which holds sd, every sr, then every rd.
 
+    Security is checked with `sr_upper` in the place of sr.
     Returns how many relays are candidates, with the highest ranked of them chosen; or -1 if the scheme
     selects a relay whose rd is NaN. A relay with a negative `mean_sr` is never selected by it.
     """
@@ -25,7 +26,7 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
     listener_gain = 0.0
     for i in range(n):
         sr, rd = links[1 + i], links[1 + n + i]
-        listener_gain = max(listener_gain, sr * plan.sr_security_factor[i])
+        listener_gain = max(listener_gain, sr_upper[i] * plan.sr_security_factor[i])
         key = mean_sr[i] if plan.selection == Selection.HIGHEST_MEAN_SR else sr
         if any_subset and not _usable(adaptive, sr, rd, plan.max_relay[i]):
             key = -1.0
@@ -49,7 +50,7 @@ def load_frame(plan: Record, frame: Record, relays: Records, links: Floats, mean
             relay.sr, relay.rd = sr * plan.sr_lower_factor, rd * plan.rd_lower_factor
             count, size, sr_sum = count + 1, size + chosen, sr_sum + relay.sr * chosen
 
-    frame.sd = links[0] * plan.sd_lower_factor
+    frame.sd = frame.unjammed_sd = links[0] * plan.sd_lower_factor
     frame.listener_gain, frame.source_cap_factor = listener_gain, (1.0 - GUARD) / abs(listener_gain)
     frame.sr_sum, frame.max_gain = sr_sum, frame.sd + sr_sum  # A relay adds less than it hears.
     frame.budget = plan.total_power if adaptive else plan.total_power - size

@@ -91,7 +91,7 @@ def bound_rises(frame: Record, relays: Records, source: float, price: float) -> 
         if relay.chosen and relay.score > relay.limit_refund:
             x = source * relay.sr
             ratio = math.sqrt(relay.cost * received(relay, source, jamming) / x)
-            growth = relay.sr + frame.jam_slope * relay.rd_upper
+            growth = relay.sr + frame.jam_slope * relay.dr_upper
             slope += (1.0 - ratio) * (relay.sr - growth * relay.cost / ratio if ratio else relay.sr)
     return bool(slope > 0.0)
 

@@ -1,7 +1,7 @@
 """The records that the kernels read and fill. SNRs and powers are linear.
 
 A split is one choice of powers for the source, the relays and the destination. snr_eq is the SNR that it gives the
-destination over both slots. A link's SNR (sd, sr, rd) is the one at power 1.
+destination over both slots. A link's SNR (sd, sr, rd, dr) is the one at power 1.
 """
 
 from enum import IntEnum
@@ -56,7 +56,7 @@ PLAN = _record(
     max_relay=(float, MAX_RELAYS),
     sd_lower_factor=float,  # to check reliability, each measured SNR is multiplied by its lower factor
     sr_lower_factor=float,
-    rd_lower_factor=float,
+    rd_lower_factor=float,  # dr has the same margin, in both directions
     sr_upper_factor=float,  # to check security, sr is multiplied by this
     listener_upper_factor=float,  # the same for a listener's other links
     sr_security_factor=(float, MAX_RELAYS),  # by relay: sr_upper_factor, or 0 if the relay is trusted
@@ -66,7 +66,8 @@ PLAN = _record(
 
 # The frame being decided.
 FRAME = _record(
-    sd=float,
+    sd=float,  # 0 while the destination jams
+    unjammed_sd=float,
     listener_gain=float,  # the highest first-slot SNR of any listener, at source power 1
     strongest_coalition=int,  # the coalition that has that SNR
     num_listeners=int,  # how many coalitions also hear a relay
@@ -106,8 +107,8 @@ RELAY = _record(
     sr=float,
     rd=float,
     limit=float,  # its highest power
-    rd_upper=float,  # rd plus its margin: the most that it may hear of the jammer
-    sr_upper=float,  # sr plus its margin: the most that it may hear of the source
+    dr_upper=float,  # dr plus its margin: the most that it may hear of the jammer
+    sr_upper=float,  # the most that it may hear of the source
     rank=int,  # by the selection rule, from 0
     group=int,
     chosen=bool,

@@ -32,7 +32,7 @@ def jamming_power(frame: Record, source: float) -> float:
 @kernel
 def received(relay: Record, source: float, jamming: float) -> float:
     """All that a relay amplifies: signal, noise and jamming, in units of the noise."""
-    return float(source * relay.sr + 1.0 + jamming * relay.rd_upper)
+    return float(source * relay.sr + 1.0 + jamming * relay.dr_upper)
 
 
 @kernel
@@ -57,7 +57,7 @@ def try_powers(frame: Record, relays: Records, source: float) -> float:
     """Keep the relays' trial powers if they are the best so far. Returns their snr_eq."""
     relayed, jamming = 0.0, jamming_power(frame, source)
     for relay in relays:
-        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd, jamming * relay.rd_upper)
+        relayed += relayed_snr(source * relay.sr, relay.power * relay.rd, jamming * relay.dr_upper)
     return keep_if_best(frame, relays, source, relayed)
 
 

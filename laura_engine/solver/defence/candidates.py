@@ -33,7 +33,7 @@ def try_within_constraints(plan: Record, frame: Record, relays: Records, listene
         over = _total_power(relays, source, jamming) - frame.budget
     for relay in relays:
         x, y = source * relay.sr, relay.power * relay.rd
-        relayed += min(x, y) if plan.min_bound else relayed_snr(x, y, jamming * relay.rd_upper)
+        relayed += min(x, y) if plan.min_bound else relayed_snr(x, y, jamming * relay.dr_upper)
     snr = source * frame.sd + relayed * (1.0 - GUARD)
     if snr > frame.snr and over <= 0.0:
         frame.snr, frame.source, frame.jamming = snr, source, jamming

@@ -87,7 +87,7 @@ def power_line(relay: Record, box: Record, span: Record, source: float) -> tuple
     corner, end = span.low, box.high
     if (span.high - odds) * (source - box.low) * box.high < (odds - span.low) * (box.high - source) * box.low:
         corner, end = span.high, box.low
-    noise = (1.0 + box.jamming * relay.rd_upper) / relay.rd
+    noise = (1.0 + box.jamming * relay.dr_upper) / relay.rd
     weight = relay.sr / relay.rd + noise / end
     return noise * corner, weight * intercept - noise * corner / end, weight * slope
 
@@ -97,7 +97,7 @@ def is_affordable(frame: Record, relays: Records, source: float, jamming: float)
     """Whether the relays' odds obey every limit on power. They mostly do, and this costs less than the lines."""
     spent, within = source + jamming, True
     for relay in relays:
-        power = relay.odds * (source * relay.sr + jamming * relay.rd_upper + 1.0) / relay.rd
+        power = relay.odds * (source * relay.sr + jamming * relay.dr_upper + 1.0) / relay.rd
         spent, within = spent + power, within & (power <= relay.limit)
     return within and spent <= frame.budget
 

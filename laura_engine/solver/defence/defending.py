@@ -24,13 +24,11 @@ def defend(
     frame.secure = secure
     for jamming in range(1 + (plan.jamming and secure < math.inf)):
         source_cap = (
-            start_jamming(plan, frame, relays, workspace.links, secure)
-            if jamming
-            else source_limit(plan, frame, secure)
+            start_jamming(plan, frame, relays, workspace, secure) if jamming else source_limit(plan, frame, secure)
         )
         if frame.snr < goal and source_cap > frame.least_source:
             _improve(plan, frame, relays, nodes, workspace, source_cap, goal)
-    stop_jamming(plan, frame, workspace.links)
+    stop_jamming(frame)
 
 
 @kernel

@@ -21,7 +21,7 @@ def load_listeners(
     plan: Record,
     frame: Record,
     relays: Records,
-    links: Floats,
+    sr_upper: Floats,
     listener_links: Floats,
     coalitions: NDArray[np.int64],
     listeners: Floats,
@@ -29,16 +29,16 @@ def load_listeners(
     """Fill `listeners` with the coalitions that hear a candidate relay, and set `frame.listener_gain` from all.
 
     `listener_links` has a row for each relay, then each eavesdropper: its SNR from the source, then from each relay.
-    A relay's first value is not used, since `links` holds it. Each row of `coalitions` lists such rows.
+    A relay's first value is not used, since `sr_upper` holds it. Each row of `coalitions` lists such rows.
     """
     n, count, listener_gain = plan.num_relays, 0, 0.0
     for relay in relays:
-        relay.sr_upper = links[1 + relay.index] * plan.sr_upper_factor
+        relay.sr_upper = sr_upper[relay.index] * plan.sr_upper_factor
     for number in range(len(coalitions)):
         members, row, direct, hears_relays = coalitions[number], listeners[count], 0.0, False
         for member in members:
             direct += (
-                links[1 + member] * plan.sr_upper_factor
+                sr_upper[member] * plan.sr_upper_factor
                 if member < n
                 else listener_links[member, 0] * plan.listener_upper_factor
             )

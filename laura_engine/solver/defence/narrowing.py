@@ -21,7 +21,7 @@ SLACK = 1e-12
 @kernel
 def power_per_odds(relay: Record, source: float, jamming: float) -> float:
     """The relay power that it takes for odds of 1."""
-    return float((source * relay.sr + jamming * relay.rd_upper + 1.0) / relay.rd)
+    return float((source * relay.sr + jamming * relay.dr_upper + 1.0) / relay.rd)
 
 
 @kernel
