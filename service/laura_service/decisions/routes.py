@@ -1,6 +1,7 @@
 """Decisions for one frame or a list, and what to measure for them."""
 
 from collections.abc import Awaitable, Callable
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from starlette.types import Receive, Scope, Send
@@ -20,17 +21,19 @@ from laura_service.limits import BATCH_BODY_BYTES
 
 
 class DecisionRoute(RefusingRoute):
-    """Where there is no dependency to resolve, it spares FastAPI's search for them, which costs more than a decision.
+    """Calls its endpoint directly if there is no dependency, since FastAPI's search for them takes a decision's time.
 
-    An app that includes the router can add dependencies. It does not list these routes among its own, so there they
-    take the usual way.
+    Only `app` is replaced. For each `include_router`, FastAPI builds another handler, with the host's dependencies.
     """
 
-    async def respond(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self.dependant.dependencies or scope["method"] != "POST" or self not in scope["app"].routes:
-            return await super().respond(scope, receive, send)
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.dependant.dependencies:
+            self.app = self._call_endpoint
+
+    async def _call_endpoint(self, scope: Scope, receive: Receive, send: Send) -> None:
         response: Response = await self.endpoint(Request(scope, receive, send))
-        return await response(scope, receive, send)
+        await response(scope, receive, send)
 
 
 router = APIRouter(tags=["Decisions"], route_class=DecisionRoute)

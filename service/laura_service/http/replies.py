@@ -28,11 +28,9 @@ def refusal_reply(refusal: Refusal) -> Response:
 class RefusingRoute(APIRoute):
     """Answers its own refusals, which the exception handlers of a host app would not know."""
 
-    respond = APIRoute.handle
-
     async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
-            await self.respond(scope, receive, send)
+            await super().handle(scope, receive, send)
         except (Refusal, InputError) as error:
             await refusal_reply(as_refusal(error))(scope, receive, send)
 

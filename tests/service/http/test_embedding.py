@@ -40,6 +40,27 @@ def test_an_included_router_obeys_the_hosts_dependencies_and_keeps_its_errors(la
         assert "num_cooperating" in fault(client.post("/radio/decide", json={**REQUEST, "num_cooperating": 9}))
 
 
+def deny():
+    raise HTTPException(401)
+
+
+def test_a_hosts_own_dependencies_and_their_overrides_are_obeyed(laura):
+    host = FastAPI(dependencies=[Depends(deny)])
+    host.include_router(laura.router)
+    with TestClient(host) as client:
+        assert client.post("/decide", json=REQUEST).status_code == 401
+        host.dependency_overrides[deny] = lambda: None
+        assert ok(client.post("/decide", json=REQUEST))["tm"] == 5
+
+
+def test_an_app_that_has_the_routes_itself_still_guards_a_second_set(laura, tmp_path):
+    second = create_app(Settings(data_dir=tmp_path))
+    laura.include_router(second.router, prefix="/guarded", dependencies=[Depends(deny)])
+    client = TestClient(laura)
+    assert client.post("/guarded/decide", json=REQUEST).status_code == 401
+    assert "lifespan" in fault(client.post("/decide", json=REQUEST), 503)
+
+
 def test_a_mounted_app_says_that_it_needs_its_lifespan_and_works_with_it_again_and_again(laura):
     host = FastAPI()
     host.mount("/laura", laura)
