@@ -1,4 +1,4 @@
-"""A small `/decide` while another caller sends costly requests without a pause."""
+"""A small `/decide` while another caller sends heavy requests without a pause."""
 
 import itertools
 import multiprocessing

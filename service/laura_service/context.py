@@ -56,16 +56,16 @@ class Context:
         self.batches = ConcurrencyLimit(limits.OPEN_BATCHES, "batches")
         self.replays = ConcurrencyLimit(limits.OPEN_REPLAYS, "replays")
         self.sweeps = ConcurrencyLimit(limits.OPEN_SWEEPS, "sweeps")
-        self.new_jobs = ConcurrencyLimit(limits.OPEN_COSTLY, "checks of new jobs")
+        self.new_jobs = ConcurrencyLimit(limits.OPEN_NEW_JOBS, "checks of new jobs")
         self.exports = ConcurrencyLimit(limits.OPEN_EXPORTS, "exports")
         # A replay may take minutes. Together they leave one worker to the job, and one to everything else.
         self.replay_turns = asyncio.Semaphore(max(task_context.settings.pool_size - 2, 1))
-        self._costly = ConcurrencyLimit(limits.OPEN_COSTLY, "costly requests")
+        self._in_threads = ConcurrencyLimit(limits.OPEN_IN_THREADS, "searches, probes and audits")
         self._threads = ThreadPoolExecutor(limits.SEARCH_THREADS, "search")
 
     async def in_thread(self, work: Callable[..., Value], *arguments: Any) -> Value:
         """For milliseconds of Python, or a longer search: the kernels release the GIL."""
-        with self._costly:
+        with self._in_threads:
             return await asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
 
     async def close(self) -> None:
