@@ -17,12 +17,15 @@ def serve(
     host: Annotated[str, typer.Option(envvar="LAURA_HOST", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(envvar="LAURA_PORT", min=0, max=65535, help="The port.")] = 8000,
     workers: Annotated[int, typer.Option(envvar="LAURA_WORKERS", min=1, max=256, help="Server processes.")] = 1,
+    root_path: Annotated[
+        str, typer.Option(envvar="LAURA_ROOT_PATH", help="The prefix that a proxy takes off each path, such as /laura.")
+    ] = "",
 ) -> None:
     """Run the service, its page and its API docs."""
     from laura_service import server
 
     with reporting_errors():
-        server.serve(host, port, workers)
+        server.serve(host, port, workers, root_path)
 
 
 def warm_up() -> None:

@@ -48,7 +48,7 @@ def worker_app() -> FastAPI:
     return app
 
 
-def serve(host: str, port: int, workers: int) -> None:
+def serve(host: str, port: int, workers: int, root_path: str = "") -> None:
     """Serve until SIGINT or SIGTERM."""
     settings = load_settings()
     load_modes(settings.modes_file)
@@ -77,6 +77,7 @@ def serve(host: str, port: int, workers: int) -> None:
             host=host,
             port=port,
             workers=workers,
+            root_path=f"/{root_path.strip('/')}".rstrip("/"),
             log_config=LOG_CONFIG,
             access_log=False,
             server_header=False,

@@ -12,7 +12,7 @@ from starlette.testclient import WebSocketDenialResponse
 from laura_service.app import create_app
 from laura_service.settings import Settings
 from tests.service.helpers import FRAME, REQUEST, SWEEP, fault, final_result, ok
-from tools.processes import clean_environment, listening
+from tools.processes import clean_environment, serving
 
 
 @pytest.fixture
@@ -81,8 +81,7 @@ def test_a_mounted_app_says_that_it_needs_its_lifespan_and_works_with_it_again_a
 
 
 def test_behind_a_prefix_the_open_routes_stay_open_and_the_rest_guarded(tmp_path):
-    command = [sys.executable, "-m", "uvicorn", "--factory", "laura_service.app:create_app", "--root-path", "/laura"]
-    with listening(command, tmp_path / "log", {"LAURA_API_KEY": "key", "LAURA_DATA_DIR": tmp_path}) as (*_, client, _):
+    with serving(tmp_path, "--root-path", "/laura/", LAURA_API_KEY="key") as (*_, client, _):
         for path in ("/health", "/", "/docs", "/schemes", "/static/main.js"):
             assert client.get(path).status_code == 200
         assert ok(client.get("/openapi.json"))["servers"] == [{"url": "/laura"}]
