@@ -22,6 +22,7 @@ services:
     environment:
       LAURA_API_KEY: ${LAURA_API_KEY:-}
       LAURA_DASK_SCHEDULER: ${LAURA_DASK_SCHEDULER:-}
+      LAURA_POOL_SIZE: ${LAURA_POOL_SIZE:-}
       LAURA_WORKERS: ${LAURA_WORKERS:-1}
     stop_grace_period: 70s
 

@@ -17,7 +17,7 @@ RUN useradd --create-home --uid 10001 laura && install --directory --owner laura
 USER 10001
 WORKDIR /home/laura
 # The kernels suit this processor. On another kind they are compiled again at the first start.
-RUN python -c "import laura_engine; laura_engine.warm_up()"
+RUN laura warm-up
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \

@@ -58,7 +58,7 @@ def test_the_image_runs_as_a_user_with_compiled_kernels_and_a_working_health_che
     ):
         assert (ROOT / source).exists() and f"!{source}" in shipped
     as_user = dict(steps[[verb for verb, _ in steps].index("USER") :])
-    assert as_user["USER"] not in ("0", "root") and "warm_up()" in as_user["RUN"]
+    assert as_user["USER"] not in ("0", "root") and as_user["RUN"] == "laura warm-up"
     _, *check = json.loads(as_user["HEALTHCHECK"].partition("CMD")[2])
     assert subprocess.run([sys.executable, *check], env={"LAURA_PORT": str(server.port)}).returncode == 0
 
