@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.measuring import Row, duration, in_turns
-from benchmarks.sweeps import FRAMES, start_sweep_helper, sweep_of, time_sweep
+from benchmarks.sweeps import FRAMES, sweep_of, time_sweep
 from tools.processes import dask_cluster, serving
 
 ROUNDS = 3
@@ -21,7 +21,7 @@ def scaling(folder: Path) -> Iterator[Row]:
     """The scheduler and the service share this machine's cores with the workers."""
     body, seconds = sweep_of(20 * FRAMES), []
     with serving(folder) as server:
-        start_sweep_helper(server)
+        time_sweep(server, sweep_of(FRAMES))  # Waits for the pool's first process.
         seconds += in_turns(partial(time_sweep, server, body), rounds=ROUNDS)
     for num_workers in (1, 2):
         with (
@@ -29,7 +29,7 @@ def scaling(folder: Path) -> Iterator[Row]:
             serving(folder, LAURA_DASK_SCHEDULER=cluster.address) as server,
         ):
             time_sweep(server, sweep_of(FRAMES))  # Loads the kernels on the workers.
-            parts = cluster.workers, [cluster.scheduler], [server.process]
+            parts = cluster.workers, [cluster.scheduler], [server.process, *server.workers()]
             before = list(map(_cpu_seconds, parts))
             seconds += in_turns(partial(time_sweep, server, body), rounds=ROUNDS)
             work, *overheads = ((_cpu_seconds(part) - old) / ROUNDS for part, old in zip(parts, before, strict=True))
