@@ -32,12 +32,12 @@ class KernelLoader:
 
     def __init__(self, workers: WorkerPool[Any]) -> None:
         self._workers = workers
-        self.ready = {kernel for kernel in KERNELS if is_loaded(kernel)}
+        self.missing = {kernel for kernel in KERNELS if not is_loaded(kernel)}
         self._loading: dict[Kernel, asyncio.Task[None]] = {}
 
     async def load(self, kernel: Kernel) -> None:
         """Return once the server can call this kernel without a pause."""
-        if kernel not in self.ready:
+        if kernel in self.missing:
             if kernel not in self._loading:
                 self._loading[kernel] = asyncio.create_task(self._compile(kernel))
             await asyncio.shield(self._loading[kernel])
@@ -60,7 +60,7 @@ class KernelLoader:
             logger.warning("The server compiles this kernel itself", extra={"cause": str(error)})
         # Without a cache this compiles it again. A server that is stopping does not wait for that.
         await to_thread.run_sync(load_kernel, kernel, abandon_on_cancel=True)
-        self.ready.add(kernel)
+        self.missing.remove(kernel)
 
 
 def _load_in_worker(_: object, kernel: Kernel) -> None:

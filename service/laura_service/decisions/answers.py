@@ -75,8 +75,9 @@ async def _policy(context: Context, settings: DecideSettings) -> Policy:
 
 async def _decide(context: Context, message: FrameMessage, settings: DecideSettings, policy: Policy) -> Answer:
     frame = message.snrs
-    for kernel in kernels_for(frame, policy):
-        await context.kernels.load(kernel)
+    if context.kernels.missing:
+        for kernel in kernels_for(frame, policy):
+            await context.kernels.load(kernel)
     reply = decide_frame(message, settings, policy, QUICK_STEPS) if is_quick(frame, policy) else None
     return _counted(reply or await context.in_thread(decide_frame, message, settings, policy))
 

@@ -21,8 +21,8 @@ _PURPOSES: dict[Kernel, str] = {
 @router.get("/health", operation_id="health", summary="Check readiness", response_model=Health)
 async def health(request: Request) -> Response:
     """200 once plain decisions are served. On a first start, `kernels` says what else is ready."""
-    ready = context_of(request).kernels.ready
-    kernels = {purpose: kernel in ready for kernel, purpose in _PURPOSES.items()}
+    missing = context_of(request).kernels.missing
+    kernels = {purpose: kernel not in missing for kernel, purpose in _PURPOSES.items()}
     return json_reply({"status": "ok", "version": __version__, "kernels": kernels})
 
 
