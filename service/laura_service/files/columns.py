@@ -9,12 +9,14 @@ import orjson
 from numpy.typing import NDArray
 
 from laura_engine.reports.rows import flatten
-from laura_service.files.rows import as_text
 
-Columns = Mapping[str, NDArray[Any] | Sequence[str | None]]
-"""By name: numbers with NaN for none, a matrix for a list a row, or texts."""
+Cell = str | float | None
+Columns = Mapping[str, NDArray[Any] | Sequence[Cell]]
+"""By name: numbers with NaN for none, a matrix for a list a row, or plain values."""
 
-_NEEDS_CARE = re.compile(r'[",\r\n]')
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_STARTS_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _numbers(values: NDArray[Any], none: bytes) -> list[bytes]:
@@ -22,25 +24,28 @@ def _numbers(values: NDArray[Any], none: bytes) -> list[bytes]:
     return text[2:-2].split(b"],[") if values.ndim == 2 else text[1:-1].split(b",")
 
 
-def _csv_text(text: str | None) -> bytes:
-    text = as_text(text or "")
-    return ('"{}"'.format(text.replace('"', '""')) if _NEEDS_CARE.search(text) else text).encode(errors="replace")
+def _csv_cell(value: Cell) -> bytes:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if not isinstance(value, str):
+        return b"" if value is None else str(value).lower().encode()
+    text = f"'{value}" if value.startswith(_STARTS_FORMULA) and not _NUMBER.fullmatch(value) else value
+    return ('"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text).encode(errors="replace")
 
 
-def _csv_texts(texts: Sequence[str | None]) -> list[bytes]:
-    written = {text: _csv_text(text) for text in set(texts)}
-    return list(map(written.__getitem__, texts))
+def _csv_cells(values: Sequence[Cell]) -> list[bytes]:
+    written = {value: _csv_cell(value) for value in set(values)}
+    return list(map(written.__getitem__, values))
 
 
 def csv_header(columns: Columns) -> bytes:
     """The line of names, with a column for each item of a list."""
-    return ",".join(flatten({name: values[0] for name, values in columns.items()})).encode() + b"\n"
+    return b",".join(map(_csv_cell, flatten({name: values[0] for name, values in columns.items()}))) + b"\n"
 
 
 def csv_rows(columns: Columns) -> bytes:
     """UTF-8 lines."""
     cells = [
-        _numbers(values, b"") if isinstance(values, np.ndarray) else _csv_texts(values)
+        _numbers(values, b"") if isinstance(values, np.ndarray) else _csv_cells(values)
         for values in columns.values()
         if not isinstance(values, np.ndarray) or values.size
     ]
