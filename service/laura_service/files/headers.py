@@ -140,7 +140,9 @@ def _may_be_header(top: _FirstLines, candidate: _Candidate, best: _Candidate | N
         is_row_of_best = best and best.fits and all(best.header.names[1:]) and len(best.header.names) == len(names)
         return not is_row_of_best and (candidate.score == 1 or _counts_columns(names))
     line = top.lines[index]
-    return candidate.score == 1 or not (is_rule(line) or is_units(names) or not "".join(line.split()).isprintable())
+    # One name among many may look like a unit, as srsRAN's `(%)` does.
+    is_mostly_units = 2 * sum(is_units([name]) for name in names) >= len(names) - names.count("")
+    return candidate.score == 1 or not (is_rule(line) or is_mostly_units or not "".join(line.split()).isprintable())
 
 
 def _counts_columns(names: list[str]) -> bool:

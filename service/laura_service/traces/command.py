@@ -16,7 +16,6 @@ from laura_service.files.terminal import (
     warn,
 )
 
-_UNREADABLE = ("invalid_value", "malformed_row", "conflicting_rows")
 _UNITS, _LAYOUT, _FILES, _THREATS = "Units", "A row or a file a link", "Files", "Listeners"
 
 
@@ -93,6 +92,7 @@ def replay(
     from laura_service.settings import load_settings
     from laura_service.traces.replaying import Replay
     from laura_service.traces.schemas import TraceSpec
+    from laura_service.traces.values import UNREADABLE
 
     if output and output.resolve() in map(Path.resolve, trace):
         raise typer.BadParameter("That would overwrite the trace. Name another file.", param_hint="--output")
@@ -126,5 +126,5 @@ def replay(
     print_json(summary)
     for message in reading.warnings:
         warn(f"Warning: {message}")
-    if unreadable := sum(summary["not_transmitted"].get(reason, 0) for reason in _UNREADABLE):
+    if unreadable := sum(summary["not_transmitted"].get(reason, 0) for reason in UNREADABLE):
         warn(f"Warning: {unreadable} rows could not be read. The output's note column says why.")

@@ -20,7 +20,7 @@ from laura_service.files.columns import Columns, csv_header, csv_rows
 from laura_service.files.reading import NamedFile, Reading
 from laura_service.traces.reading import open_trace
 from laura_service.traces.schemas import TraceSpec
-from laura_service.traces.values import Frames
+from laura_service.traces.values import UNREADABLE, Frames
 
 # Even with hard frames, a replay that passes its limit on steps stops soon.
 _FRAMES_A_CHECK = 256
@@ -69,9 +69,17 @@ class Replay:
         self._listener_names = {None: None} | {each: _listener_name(each) for each in problem.listeners}
 
     def __iter__(self) -> Iterator[Columns]:
-        yield from map(self._decide, self._trace)
+        first_fault = None
+        for frames in self._trace:
+            if not self._frames and 0 in frames.faults:
+                first_fault = f"starts on line {frames.lines[0]} ({frames.faults[0].note})"
+            yield self._decide(frames)
         if not self._frames:
             raise InputError("The trace has a header and no rows. Give at least one frame.")
+        if sum(self._reasons[reason] for reason in UNREADABLE) == self._frames:
+            raise InputError(
+                f"No row can be read. The first {first_fault}. Give a table with a number under each link's name."
+            )
 
     def as_csv(self) -> Iterator[bytes]:
         """The decisions as a file, piece by piece."""

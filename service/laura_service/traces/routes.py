@@ -47,10 +47,10 @@ class _FileReply(StreamingResponse):
     openapi_extra={"requestBody": {"required": True, "description": "The trace itself.", "content": _BODY}},
 )
 async def replay(request: Request, query: Annotated[ReplayQuery, Query()]) -> Response:
-    """A decision for each frame of a trace, and a summary. The trace is CSV or other text, JSON lines, .xlsx, .mat,
+    """A decision for each frame of a trace, and a summary. The trace is CSV or other text, JSON, a workbook, .mat,
     .npy or .npz; it may be gzipped, or be several files in a ZIP archive. Up to 256 MiB, packed or unpacked, 5
     million frames and 600 million search steps. A row that cannot be used is answered with its reason, never
-    dropped."""
+    dropped. A trace with no readable row is refused."""
     if request.headers.get("content-type", "").partition(";")[0].strip() in _NOT_A_FILE:
         message = (
             "Send the file itself as text/csv or application/octet-stream, for example with curl --data-binary @FILE."

@@ -122,6 +122,8 @@ def test_a_bracket_that_stands_apart_is_a_column_of_its_own():
     header = "     |----DL-----|-----UL------\n rnti | sd  nok  (%) | sr  rd  nok  (%)\n"
     rows = " 46a1 |  3    0   0% | 14.5  20    1   2%\n", " 46a1 |  4    0   0% |  n/a  21    0   0%\n"
     assert levels(header + rows[0] + header + rows[1]) == [[3, 14.5, 20], [4, None, 21]]
+    with pytest.raises(InputError, match=r"Did you mean 'sd'\? The columns are: rnti, sd, nok#1, \(%\)#1, sr"):
+        levels(header + rows[0], sd="sdd")
 
 
 def test_a_row_that_ends_in_a_sentence_is_still_a_frame():

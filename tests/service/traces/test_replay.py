@@ -68,7 +68,7 @@ def test_a_strong_relay_is_never_read_from_another_column(text):
 
 
 def test_between_spaces_a_short_row_is_not_sent(client):
-    [row] = ok(replay(client, "sd sr rd t\n15    2 1\n", sd="sd", sr="sr", rd="rd"))["decisions"]
+    row, _ = ok(replay(client, "sd sr rd t\n15    2 1\n15 25 2 2\n", sd="sd", sr="sr", rd="rd"))["decisions"]
     assert (row["tm"], row["reason"]) == (0, "malformed_row")
 
 
@@ -176,3 +176,19 @@ def test_any_bytes_give_counted_rows_or_a_refusal(data):
     else:
         assert summary["transmitted"] + sum(summary["not_transmitted"].values()) == len(frames)
         assert all(frame["security_margin_db"] is None or frame["security_margin_db"] >= 0 for frame in frames)
+
+
+@pytest.mark.parametrize(
+    ("text", "layout", "cause"),
+    [
+        ("radio up, with sd sr rd in use\nradio 7: idle\nradio 7: rank 2\n", {}, "line 2 (3 cells under 8 names)"),
+        ("sd,sr,rd\n1,low,3\n1,2\n", {}, "line 2 (column sr: 'low' is not a number)"),
+        ("n,l,v\n1,sd,1\n1,sr,2\n1,rd,3\n1,sr,4\n", {"frame": "n", "link": "l", "value": "v"}, "sr differs"),
+    ],
+)
+def test_a_file_with_no_readable_row_is_an_error(client, tmp_path, text, layout, cause):
+    query, output = {"sd": "sd", "sr": "sr", "rd": "rd", "unit": "db"} | layout, tmp_path / "decisions.csv"
+    message = fault(client.post("/replay", params=query, content=text))
+    assert message.startswith("body: No row can be read") and cause in message
+    run = laura("replay", "-", *(f"--{name}={value}" for name, value in query.items()), "-o", output, input=text)
+    assert (run.exit_code, run.stdout, output.exists()) == (1, "", False) and cause in run.stderr
