@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from laura_engine.limits import SNR_DB
+from laura_engine.limits import NOISE_FLOOR_DBM, SNR_DB
 from laura_engine.units import Floats
 from laura_service.files.names import plain, show, split_names
 from laura_service.files.numbers import read_number
@@ -54,10 +54,12 @@ def unmeasurable(snrs_db: Floats, powers_dbm: Floats | None) -> Mask:
 
 
 def unmeasurable_floors(floors_dbm: Floats) -> Mask:
-    """Lone placeholders, and floors far from the column's others."""
-    found = lone(floors_dbm, placeholders(floors_dbm))
-    rest = floors_dbm[~found & np.isfinite(floors_dbm)]
-    return found | (np.abs(floors_dbm - np.median(rest)) > _FLOOR_SPREAD_DB) if rest.size else found
+    """Lone placeholders, 0 or -1 dBm, and floors far from the column's others."""
+    found = lone(floors_dbm, placeholders(floors_dbm)) | _equals_any(floors_dbm, (0.0, _SATURATED_DBM))
+    rest = ~found & (floors_dbm >= NOISE_FLOOR_DBM[0]) & (floors_dbm <= NOISE_FLOOR_DBM[1])
+    if rest.any():
+        found |= rest & (np.abs(floors_dbm - np.median(floors_dbm[rest])) > _FLOOR_SPREAD_DB)
+    return found
 
 
 class NoReadings:

@@ -20,6 +20,8 @@ from laura_service.traces.no_reading import Mask, NoReadings, lone, placeholders
 from laura_service.traces.schemas import DecimalMark, TraceSpec
 from laura_service.traces.unit_check import FAINT_DB, UnitCheck, check_floor_labels, check_labels
 
+# The reasons for which a row counts as unreadable, and not merely as incomplete.
+UNREADABLE = ("invalid_value", "malformed_row", "conflicting_rows")
 _SAMPLE_ROWS = 500
 _LEADING_NUMBER = re.compile(r"^[\d\s.,+\u2212-]*(?:[eE][+-]?\d+\s*)?")
 
@@ -123,11 +125,11 @@ class LinkReader:
         if self._floor is None:
             return float(self.link.floor)
         floors = self._numbers(cells, self._floor, marks, faults)
-        self._check_range(self._floor, floors, floors, NOISE_FLOOR_DBM, faults)
-        floors = np.where((floors < NOISE_FLOOR_DBM[0]) | (floors > NOISE_FLOOR_DBM[1]), np.nan, floors)
         dropped = unmeasurable_floors(floors)
         self._rules.no_readings.note_dropped(self._table.header[self._floor], floors[dropped])
-        return np.where(dropped, np.nan, floors)
+        floors = np.where(dropped, np.nan, floors)
+        self._check_range(self._floor, floors, floors, NOISE_FLOOR_DBM, faults)
+        return np.where((floors < NOISE_FLOOR_DBM[0]) | (floors > NOISE_FLOOR_DBM[1]), np.nan, floors)
 
     def _no_readings(self, values: Floats, snrs_db: Floats, marked: Mask) -> Mask:
         """Which values count as missing. A link that the user vouches for may be extreme, if its values vary."""

@@ -65,10 +65,18 @@ def test_a_sensitive_receiver_may_measure_a_placeholder_and_gets_a_warning():
 
 
 @pytest.mark.parametrize("policy", [{}, *POLICIES])
-@pytest.mark.parametrize("floor", [-128, -99.9, -20, -170, ""])
+@pytest.mark.parametrize("floor", [-128, -127, -99.9, 0, -1, -20, -170, ""])
 def test_a_power_over_a_doubtful_floor_is_never_sent(floor, policy):
     text = table("sd,sr,rd,noise", "-80,-90,-70,{}", [-95, floor, -94])
-    assert reasons(text, **FLOOR, **policy)[0] == [None, "unknown_sr", None]
+    found, warning = reasons(text, **FLOOR, **policy)
+    assert found == [None, "unknown_sr", None] and (f"{floor} in noise" in warning) == (floor != "")
+
+
+@pytest.mark.parametrize("floor", [-127, 0])
+def test_a_card_that_never_measures_its_floor_sends_nothing(floor):
+    text = table("sd,sr,rd,noise", "-80,-90,-70,{}", [floor] * 3)
+    assert reasons(text, **FLOOR)[0] == ["unknown_sr"] * 3
+    assert levels(table("sd,sr,rd,noise", "-80,-90,-70,{}", [-95, -96]), **FLOOR, missing="-96")[1] == [15, None, 25]
 
 
 @pytest.mark.parametrize("policy", POLICIES)

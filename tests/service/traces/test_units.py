@@ -41,7 +41,7 @@ def test_a_wrong_unit_stops_the_run_and_says_how_to_go_on(text, options, message
 
 def test_powers_become_snrs_over_the_floor_of_their_own_receiver():
     assert levels(MIXED, **MIXED_LINKS, in_dbm=MIXED_LINKS["sr"], noise_floor_dbm="-95") == [[11, 35, 30, 21, 17]]
-    text = "sd,a,b,c,d,noise\n-88,-80,-81 dBm,-70,-inf,-90\n-88,-80,-81,-70,-71,\n-88,-80,-81,-70,-71,0"
+    text = "sd,a,b,c,d,noise\n-88,-80,-81 dBm,-70,-inf,-90\n-88,-80,-81,-70,-71,\n-88,-80,-81,-70,-71,12"
     found = levels(text, sr="a,b", rd="c,d", mean_sr=None, unit="dbm", noise_floor_dbm="-100,noise,-92")
     assert found == [[12, 10, 11, 30, -float("inf")], [12, None, 11, 30, 29], "invalid_value"]
     assert levels("sd,sr,rd\n-88,-80,-70", **DBM, mean_sr="-85") == [[7, 15, 25, 10]]
