@@ -1,6 +1,5 @@
 """`POST /replay/preview`: a trace's columns and first rows, as a replay would read them."""
 
-from collections import Counter
 from contextlib import AsyncExitStack, ExitStack
 from itertools import islice
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from laura_service.context import TaskContext
-from laura_service.files.names import find_column, plain, share_of, split_names
+from laura_service.files.names import find_column, numbered, plain, share_of, split_names
 from laura_service.files.opening import open_table
 from laura_service.files.packed import unpack
 from laura_service.files.reading import NamedFile, Reading, errors_in
@@ -33,7 +32,7 @@ class PreviewQuery(Schema):
     """How to read the trace."""
 
     link: Names | None = None
-    """For a row a link: the column, or columns, that name the link. The answer then lists their values."""
+    """The column, the columns or the key in a JSON list that names the link. The answer then lists its values."""
     columns: Names | None = None
     """For a file without a header: the names of all its columns in order, between commas."""
     sheet: Label | None = None
@@ -51,6 +50,8 @@ class FilePreview(Reply):
     """The names to give `/replay`. Those that repeat are numbered, as `snr#2`."""
     rows: list[list[str]]
     """Up to five rows, with long cells cut."""
+    list_keys: list[str] | None = None
+    """If the file has JSON lists: the keys within them, such as `rxInfo.snr`, which `link` and `value` may name."""
 
 
 class PreviewResponse(Reply):
@@ -80,21 +81,23 @@ async def preview(request: Request, query: Annotated[PreviewQuery, Query()]) -> 
 def _preview(_: TaskContext, query: PreviewQuery, path: Path) -> dict[str, Any]:
     with path.open("rb") as trace, ExitStack() as held:
         names = split_names(query.columns or "")
-        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES)
+        reading = Reading(held, query.encoding, query.sheet, names, TRACE_BYTES, link=split_names(query.link or ""))
         sources = unpack(NamedFile("trace", trace), reading)
         files, links = [], dict[str, str]()
         for source in sources:
             with errors_in(source.name if len(sources) > 1 else None):
-                files.append(_look_into(source, split_names(query.link or ""), reading, links))
+                files.append(_look_into(source, reading, links))
         return {"files": files, "links": list(links.values())}
 
 
-def _look_into(source: NamedFile, namers: list[str], reading: Reading, links: dict[str, str]) -> dict[str, Any]:
+def _look_into(source: NamedFile, reading: Reading, links: dict[str, str]) -> dict[str, Any]:
     """A `FilePreview`, as JSON values. The names of its links join `links`."""
-    table = open_table(source.file, share_of(namers) if namers else lambda _: 0.0, reading)
-    places = [find_column(table.header, name, "link") for name in namers]
+    table = open_table(source.file, share_of(reading.link) if reading.link else lambda _: 0.0, reading)
+    links |= {plain(name): name for name in table.listed_links[: _LINKS - len(links)]}
+    places = [] if table.listed_links else [find_column(table.header, name, "link") for name in reading.link]
+    columns = numbered([name for name in table.header if name not in table.listed_links])
     rows: list[list[str]] = []
-    for block in table.blocks(range(len(table.header)), max(places, default=0)):
+    for block in table.blocks(range(len(columns)), max(places, default=0)):
         rows += (
             [cell[:_CELL_LENGTH] for cell in row] for row in islice(zip(*block.cells, strict=True), _ROWS - len(rows))
         )
@@ -104,13 +107,5 @@ def _look_into(source: NamedFile, namers: list[str], reading: Reading, links: di
                 links.setdefault(plain(name), name)
         if len(rows) == _ROWS and not places:
             break
-    return {"name": source.name, "columns": _numbered(table.header), "rows": rows}
-
-
-def _numbered(header: list[str]) -> list[str]:
-    """Names that each match one column."""
-    spellings, seen, names = Counter(header), Counter[str](), []
-    for name in header:
-        seen[plain(name)] += 1
-        names.append(f"{name}#{seen[plain(name)]}" if name and spellings[name] > 1 else name)
-    return names
+    keys = {"list_keys": table.list_keys} if table.list_keys else {}
+    return {"name": source.name, "columns": columns, "rows": rows, **keys}

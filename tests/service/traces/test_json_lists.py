@@ -70,3 +70,10 @@ def test_the_command_and_the_route_agree(client):
     served = ok(client.post("/replay", params=LINKS | BY_NAME, content=SHUFFLED))
     run = laura("replay", "-", *(f"--{name}={value}" for name, value in (LINKS | BY_NAME).items()), input=SHUFFLED)
     assert json.loads(run.stdout) == served["summary"]
+
+
+def test_a_preview_offers_the_keys_and_the_links_that_one_names(client):
+    found = ok(client.post("/replay/preview?link=rx.gatewayId", content=SHUFFLED))
+    [file] = found["files"]
+    assert (found["links"], file["list_keys"]) == (["a", "b", "c"], ["rx.gatewayId", "rx.uplinkId", "rx.snr"])
+    assert file["columns"][:3] == ["n", "sd", "rd"] and "a" not in file["columns"]
