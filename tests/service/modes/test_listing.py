@@ -4,6 +4,7 @@ import pytest
 
 from laura_engine.terms import TABLE_NAMES
 from laura_service.modes.listing import ModeList
+from laura_service.limits import ORDINARY_BYTES
 from tests.service.helpers import REQUEST, SWEEP, fault, laura, ok
 
 STRONG = {"snr_db": {"sd": 20, "sr": [4, 6], "rd": [20, 12]}}
@@ -56,3 +57,17 @@ def test_a_posted_or_stored_mode_with_a_ber_from_before_the_decoder_rests_on_the
     assert answer["security_basis"] == "bound" and answer["power"]["source"] * 10**0.1 <= 0.445
     listed = laura("modes", "list", "-", "--bler-target-destination=0.1", input=json.dumps(table)).stdout
     assert "-3.52" in listed and "before the decoder" in listed
+
+
+@pytest.mark.parametrize("padding", [0, ORDINARY_BYTES])
+def test_a_posted_table_is_listed_as_the_command_lists_it(client, padding):
+    table = {"modes": [{"rate": 1, "curve": {"snr_db": [0, 2], "bler": [1, 0.01]}}]}
+
+    def post(**targets):
+        body = json.dumps(table | targets) + " " * padding
+        return client.post("/modes", content=body, headers={"Content-Type": "application/json"})
+
+    printed = laura("modes", "list", "-", "--json", "--bler-target-destination=0.1", input=json.dumps(table)).stdout
+    assert ok(post(bler_target_destination=0.1)) == json.loads(printed)
+    assert json.loads(printed)["modes"][0]["reliable_snr_db"] == pytest.approx(1)
+    assert "bler_target_destination" in fault(post())

@@ -1,9 +1,12 @@
 // The schemes, mode tables and decoders that every view offers, in words.
 
-import { get, withQuery } from "./api.js";
+import { get, post, withQuery } from "./api.js";
 import { html } from "./dom.js";
+import { OWN, ownModesFields } from "./own_modes.js";
 
-const TABLES = { "": "The server's", paper: "The paper's", "nr-table-1": "5G NR table 1", "wifi-ofdm": "802.11a/g", "dvb-s2": "DVB-S2" };
+const TABLES = {
+  "": "The server's", paper: "The paper's", "nr-table-1": "5G NR table 1", "wifi-ofdm": "802.11a/g", "dvb-s2": "DVB-S2", [OWN]: "Your own",
+};
 const DECODERS = { "": "As in the table", any: "Any decoder" };
 const SELECTIONS = {
   best_subset: "Picks the best set of relays",
@@ -18,8 +21,10 @@ const POWER_RULES = {
 const TARGETS = ["listener_decoder", "ber_target_relay", "ber_target_destination", "bler_target_relay", "bler_target_destination"];
 
 /** The mode table that a request's settings give. */
-export const fetchModes = (settings) =>
-  get(withQuery("modes", { table: settings.modes, ...Object.fromEntries(TARGETS.map((name) => [name, settings[name]])) }));
+export function fetchModes({ modes, ...settings }) {
+  const targets = Object.fromEntries(TARGETS.map((name) => [name, settings[name]]));
+  return Array.isArray(modes) ? post("modes", { modes, ...targets }) : get(withQuery("modes", { table: modes, ...targets }));
+}
 
 export const schemeLine = (scheme) => `${SELECTIONS[scheme.selection]}, ${POWER_RULES[scheme.power_rule]}.`;
 export const modeName = (mode) => mode.name ?? [mode.modulation, mode.code_rate].filter(Boolean).join(" ");
@@ -32,6 +37,7 @@ export function offerChoices(schemes) {
   for (const [field, options] of Object.entries(choices)) {
     for (const select of document.querySelectorAll(`select[name="${field}"], select[name="settings.${field}"]`)) {
       select.append(...Object.entries(options).map(([value, text]) => html("option", { value }, text)));
+      if (field === "modes") select.closest("label").after(ownModesFields(select));
     }
   }
 }

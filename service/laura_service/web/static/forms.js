@@ -26,7 +26,7 @@ function valueOf(control) {
 }
 
 /** The named controls, less those marked `data-own`, which their view reads itself. */
-export const controlsOf = (form) => [...form.querySelectorAll(":is(input, select)[name]:not([data-own], [data-own] *)")];
+export const controlsOf = (form) => [...form.querySelectorAll(":is(input, select, textarea)[name]:not([data-own], [data-own] *)")];
 
 export const isInUse = (control) => !control.closest("[data-when][hidden]");
 

@@ -3,6 +3,7 @@
 import { byId } from "../dom.js";
 import { refusalOf } from "../errors.js";
 import { readForm } from "../forms.js";
+import { atOwnModes, withOwnModes } from "../own_modes.js";
 import { readFrame, unitOfLinks } from "./frame.js";
 
 const form = byId("decide-form");
@@ -13,7 +14,7 @@ const CONTROLS = { snr_db: "frame", rx_power_dbm: "frame", mean_se: "se", mean_r
  * `assumed` is the level that stands in for links between relays that were left empty, if any was.
  */
 export function readQuestion() {
-  const { unit, power_unit, overhearing, assumed_rr, ...settings } = readForm(form);
+  const { unit, power_unit, overhearing, assumed_rr, ...settings } = withOwnModes(readForm(form));
   const { sd, relays, eavesdroppers } = readFrame();
   const column = (link) => relays.map((relay) => relay[link]);
   // An empty link goes as empty text, which the service refuses at that very field.
@@ -37,4 +38,4 @@ export function readQuestion() {
 export const auditOf = (request, { tm, power }) => ({ ...request, tm, power });
 
 export const atControls = (faults) =>
-  faults.map((fault) => ({ ...fault, loc: fault.loc.map((part) => CONTROLS[part] ?? part) }));
+  faults.map(atOwnModes).map((fault) => ({ ...fault, loc: fault.loc.map((part) => CONTROLS[part] ?? part) }));

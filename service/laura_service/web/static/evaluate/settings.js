@@ -1,9 +1,10 @@
 // A sweep's settings: from the form, and back into it.
 
 import { get } from "../api.js";
-import { byId, html } from "../dom.js";
+import { byId } from "../dom.js";
 import { refusalOf } from "../errors.js";
 import { applyConditions, controlsOf, readForm, setControl, unfold } from "../forms.js";
+import { OWN, withOwnModes } from "../own_modes.js";
 
 const form = byId("sweep-form");
 // What the service fills in for an empty control, where its schema cannot say so.
@@ -11,9 +12,6 @@ const FILLED = { "network.layout": "alternating", "network.relay_spacing": 0.1, 
 
 const schemeBoxes = () => [...byId("scheme-boxes").querySelectorAll("input")];
 const isObject = (value) => value?.constructor === Object;
-// A stored sweep spells out its modes, unless it named a table.
-const ownTable = html("option", { value: "own" }, "That sweep's");
-let ownModes;
 
 export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
@@ -73,8 +71,7 @@ export function readSettings() {
     throw refusalOf("other", `Enter a JSON object. ${error.message}`);
   }
   if (!isObject(other)) throw refusalOf("other", 'Enter a JSON object, such as {"max_relay_power": 2}.');
-  const [own, further] = [flatten({ schemes, ...readForm(form) }), flatten(other)];
-  if (own.get("modes") === ownTable.value) own.set("modes", ownModes);
+  const [own, further] = [flatten({ schemes, ...withOwnModes(readForm(form)) }), flatten(other)];
   const overlaps = (path) => [...own.keys()].some((each) => `${each}.`.startsWith(`${path}.`) || path.startsWith(`${each}.`));
   const twice = [...further.keys()].find(overlaps);
   if (twice) throw refusalOf("other", `${twice} has a field of its own. Give it in one place only.`);
@@ -88,11 +85,9 @@ export function writeSettings(settings, defaults = new Map()) {
   form.reset();
   for (const box of schemeBoxes()) box.checked = settings.schemes.includes(box.value);
   paths.delete("schemes");
-  ownTable.remove();
-  if (Array.isArray(settings.modes)) {
-    ownModes = settings.modes;
-    form.elements.modes.append(ownTable);
-    ownTable.selected = true;
+  if (Array.isArray(settings.modes)) { // A stored sweep spells out its modes, unless it named a table.
+    form.elements.modes.value = OWN;
+    form.elements.own_modes.value = JSON.stringify({ modes: settings.modes });
     paths.delete("modes");
   }
   for (const control of controlsOf(form).filter(({ name }) => paths.has(name))) {

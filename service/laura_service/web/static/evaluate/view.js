@@ -5,6 +5,7 @@ import { schemeLine } from "../choices.js";
 import { byId, html, reveal } from "../dom.js";
 import { clearErrors, faultsOf, showErrors } from "../errors.js";
 import { applyConditions } from "../forms.js";
+import { atOwnModes } from "../own_modes.js";
 import { openJob } from "./jobs.js";
 import { fetchDefaults, readSettings, writeSettings } from "./settings.js";
 
@@ -45,7 +46,7 @@ async function start(event) {
     location.hash = `evaluate/${job.id}`;
     reveal(byId("results-card"));
   } catch (error) {
-    showErrors(form, faultsOf(error))?.focus();
+    showErrors(form, faultsOf(error).map(atOwnModes))?.focus();
   }
 }
 

@@ -4,6 +4,7 @@ import { send, withQuery } from "../api.js";
 import { byId, reveal, saveAs } from "../dom.js";
 import { checkRequired, clearErrors, faultsOf, refusalOf, showErrors } from "../errors.js";
 import { applyConditions, readForm } from "../forms.js";
+import { atOwnModes, withOwnModes } from "../own_modes.js";
 import { addRelay, offerNames, quoted, readRelays, showPreview } from "./columns.js";
 import { say, showReplay } from "./replay.js";
 
@@ -11,6 +12,8 @@ const form = byId("trace-form");
 const READING = ["layout", "link", "columns", "sheet", "encoding"];
 // A longer answer is too much for a page to parse and draw.
 const MOST_ANSWER_BYTES = 64 << 20;
+// The settings travel in the address, and a server refuses one of more than 64 KiB.
+const MOST_SETTINGS_BYTES = 60_000;
 
 let file;
 let replaying = new AbortController();
@@ -21,8 +24,12 @@ const upload = (path, parameters, signal) => send(withQuery(path, parameters), {
 function readQuery() {
   if (!file) throw refusalOf("file", "Choose a trace.");
   checkRequired(form);
-  const { layout, settings, frame, link, ...query } = readForm(form);
-  return { ...query, ...readRelays(), frame: frame && quoted(frame), link: link && quoted(link), settings: JSON.stringify(settings) };
+  const { layout, settings: chosen, own_modes, frame, link, ...query } = readForm(form);
+  const settings = JSON.stringify(withOwnModes({ ...chosen, own_modes }));
+  if (withQuery("", { settings }).length > MOST_SETTINGS_BYTES) {
+    throw refusalOf("own_modes", "This table is too long to send beside a trace. Thin its curves, or use laura replay.");
+  }
+  return { ...query, ...readRelays(), frame: frame && quoted(frame), link: link && quoted(link), settings };
 }
 
 /** The service names a setting with or without `settings`, and the relays by their two parameters. */
@@ -33,7 +40,7 @@ function atControl(fault) {
 }
 
 function report(error) {
-  const control = showErrors(form, faultsOf(error).map(atControl));
+  const control = showErrors(form, faultsOf(error).map(atOwnModes).map(atControl));
   say(control ? "Correct the marked field." : error.message);
   control?.focus();
 }
@@ -125,7 +132,7 @@ export function setUpTrace() {
   });
   form.addEventListener("input", outdate);
   form.addEventListener("change", ({ target }) => {
-    if (target.type === "file") take(target.files);
+    if (target === byId("trace-file")) take(target.files);
     else if (file && READING.includes(target.name)) preview();
   });
   form.addEventListener("submit", replay);
