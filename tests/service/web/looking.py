@@ -2,6 +2,7 @@
 
 PHONE = {"width": 360, "height": 740}
 MARKUP = "<b>x</b><img src=x>"
+OWN_MODES = [{"name": MARKUP, "rate": 1, "thresholds": {"secure_snr_db": 1.25, "reliable_snr_db": 3.5}}]
 
 _FITS = """() => document.documentElement.scrollWidth <= innerWidth && [...document.querySelectorAll("main *")].every(
   (each) => !each.checkVisibility() || each.closest(".js-plotly-plot")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from laura_engine.terms import TABLE_NAMES
 from tests.service.helpers import FRAME, REQUEST, ok
-from tests.service.web.looking import MARKUP, PHONE, assert_nothing_is_cut_off, unfold
+from tests.service.web.looking import MARKUP, OWN_MODES, PHONE, assert_nothing_is_cut_off, unfold
 from tools.processes import clean_environment
 
 TWO_RELAYS = "/#decide?sd=3&sr=4,6&rd=20,12"
@@ -162,7 +162,7 @@ def test_jamming_dbm_and_mode_tables(server, visit):
     expect(page.locator("#overheard")).to_contain_text("assumed links of -75 dBm")
     expect(page.get_by_label("Direct link (dBm)")).to_have_value("-92")
     tables = page.get_by_label("Mode table").first
-    assert set(tables.evaluate("select => [...select.options].map((each) => each.value)")) == {"", *TABLE_NAMES}
+    assert set(tables.evaluate("select => [...select.options].map((each) => each.value)")) == {"", "own", *TABLE_NAMES}
     tables.select_option("dvb-s2")
     modes = ok(server.client.get("/modes?table=dvb-s2"))["modes"]
     expect(page.locator("#modes tbody tr")).to_have_count(len(modes))
@@ -184,3 +184,20 @@ def test_on_a_phone_the_decision_comes_into_view_and_nothing_is_cut_off(server, 
     expect(page.locator("#verdict")).to_be_in_viewport(ratio=1)
     expect(page.locator("#decision-card")).to_be_focused()
     assert_nothing_is_cut_off(page)
+
+
+def test_a_mode_table_of_ones_own_is_loaded_checked_and_kept_in_the_address(server, visit):
+    page = visit(server, TWO_RELAYS)
+    form = page.locator("#decide")
+    form.get_by_label("Mode table").select_option("Your own")
+    text = form.get_by_label("Your modes")
+    expect(text).to_have_accessible_description("Paste a mode table, or load its file.")
+    text.fill(json.dumps([OWN_MODES[0] | {"rate": "fast"}]))
+    expect(text).to_have_accessible_description(re.compile(r"modes\.0\.rate: "))
+    saved = json.dumps({"modes": OWN_MODES}, indent=1).encode("utf-16")
+    form.get_by_label("Or load the file").set_input_files({"name": "modes.json", "mimeType": "", "buffer": saved})
+    for _ in range(2):
+        expect(page.locator("#verdict")).to_contain_text(f"Mode 1 · {MARKUP}")
+        expect(page.locator("#modes tbody td")).to_have_text([f"1 · {MARKUP}", "0.50", "1.25", "3.50"])
+        expect(page.locator(GREEN)).to_be_visible()
+        page.reload()

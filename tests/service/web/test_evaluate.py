@@ -1,5 +1,6 @@
 import json
 import re
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
@@ -35,6 +36,11 @@ def test_a_sweep_with_threats_is_refused_cancelled_and_run_on_a_phone(server, vi
     frames.fill("1e8")
     run.click()
     expect(page.locator("#job-status")).to_contain_text("Running")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#job-status")).to_contain_text("Cancelled")
+    page.get_by_role("button", name="Retry").click()
+    expect(page.locator("#job-status")).to_contain_text("Running")
+    expect(page.get_by_role("button", name="Retry")).to_be_hidden()
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#job-status")).to_contain_text("Cancelled")
 
@@ -79,8 +85,12 @@ def test_the_chart_has_a_log_axis_a_legend_and_values_and_is_downloaded_as_shown
             page.get_by_role("button", name=name).click()
         return saved.value.path().read_bytes()
 
-    with page.expect_request(re.compile(r"format=svg&measure=outage_probability")):
-        assert b"outage probability" in download("SVG").lower()
+    texts = set(ElementTree.fromstring(download("SVG")).itertext())
+    assert {"Outage probability", "LAURA1-CP"} <= texts and "LAURA1" not in texts
+    assert any(text.endswith("6 points, seed 1.") for text in texts)
+    assert download("PNG").startswith(b"\x89PNG")
+    with page.expect_request(re.compile(r"format=pdf&measure=outage_probability")):
+        assert download("PDF").startswith(b"%PDF")
     assert json.loads(download("JSON")) == result
 
 

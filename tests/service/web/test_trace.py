@@ -1,12 +1,14 @@
 import gzip
 import io
+import json
 import re
 import zipfile
 
 from playwright.sync_api import expect
 
 from tests.service.helpers import fault, ok
-from tests.service.web.looking import MARKUP, PHONE, assert_nothing_is_cut_off, hover_over, plotted, unfold
+from tests.service.traces.test_json_lists import SHUFFLED
+from tests.service.web.looking import MARKUP, OWN_MODES, PHONE, assert_nothing_is_cut_off, hover_over, plotted, unfold
 
 TRACE = f'{MARKUP},direct,"up, 1",up2,down1,down2\n0.5,3,4,6,20,12\n1.0,2,n/a,5,18,14\n2.5,-20,-15,-15,0,0\n'
 BY_LINK = f"seq,link,rssi\n{MARKUP},direct,-92\n{MARKUP},up,-91\n{MARKUP},down,-75\nb,up,-90\nb,down,-77\n"
@@ -120,6 +122,57 @@ def test_a_long_trace_is_charted_as_means_in_which_a_gap_is_no_low_mode(server, 
     modes, gaps = plotted(page, "#replay-chart")
     tm = ok(server.client.post("/decide", json={"snr_db": {"sd": 3, "sr": 4, "rd": 20}}))["tm"]
     assert (modes["y"], len(gaps["x"])) == ([tm] * 2000, 2000)
+
+
+def test_receivers_in_a_json_list_are_chosen_by_their_key(server, visit):
+    page = visit(server, "/#trace")
+    pick(page, "uplinks.jsonl", SHUFFLED.encode())
+    choose(page, {"unit": "db", "sd": "sd", "sr.0": "rx[0].snr", "rd.0": "rd"})
+    replay = page.get_by_role("button", name="Replay")
+    replay.click()
+    expect(page.locator("[name=layout]")).to_have_accessible_description(re.compile("not always the same link"))
+    choose(page, {"layout": "lists", "link": "rx.gatewayId", "value": "rx.snr", "sr.0": "a"})
+    replay.click()
+    expect(page.locator("#replay-status")).to_contain_text("2 of 3 frames sent")
+    expect(page.locator("#replay-cautions")).to_contain_text("not used: b, c.")
+
+
+def test_a_log_with_a_scale_placeholders_and_mixed_units_is_replayed_with_ones_own_modes(server, visit):
+    page = visit(server, "/#trace")
+    form, replay = page.locator("#trace"), page.get_by_role("button", name="Replay")
+    pick(page, "words.csv", b"snrx10,rssi,down\nlow,low,low\n")
+    links = {"unit": "db", "sd": "snrx10", "sr.0": "rssi", "rd.0": "down"}
+    choose(page, links)
+    replay.click()
+    expect(form.get_by_label("Scale")).to_have_accessible_description(re.compile("scaled by 10"))
+
+    def explain():
+        form.get_by_label("Scale").fill("snrx10=0.1")
+        form.get_by_label("Links that are powers").fill("rssi")
+        form.get_by_label("Noise floor").fill("-95")
+        replay.click()
+
+    explain()
+    expect(page.locator("#replay-status")).to_contain_text("No row can be read")
+
+    pick(page, "log.csv", b"snrx10,rssi,down\n90,-92,20\n90,-110,20\n90,-128,20\n")
+    choose(page, links)
+    explain()
+    expect(page.locator("#replay-status")).to_contain_text("2 of 3 frames sent")
+    expect(page.locator("#replay-cautions")).to_contain_text("count as missing: -128 in rssi")
+    form.get_by_label("Values that mean no reading").fill("-110, -128")
+    for summary in ("Listeners", "Settings"):
+        unfold(page, summary)
+    choose(page, {"settings.modes": "own"})
+    form.get_by_label("Your modes").fill(json.dumps(OWN_MODES))
+    for name in ("mean_se", "mean_re"):
+        form.locator(f"[name={name}]").fill("-20")
+    form.get_by_label("Leak allowed").fill("0.01")
+    replay.click()
+    expect(page.locator("#replay-status")).to_contain_text(
+        re.compile("1 of 3 frames sent.*first slot and eavesdroppers")
+    )
+    expect(page.locator("#replay-summary")).to_contain_text(f"Mode 1 · {MARKUP}")
 
 
 def test_a_preview_gives_names_that_a_replay_takes(client):

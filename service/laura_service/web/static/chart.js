@@ -6,6 +6,7 @@ export const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "
 export const DASHES = ["solid", "7px,4px", "2px,3px", "9px,3px,2px,3px", "14px,4px"];
 // The buttons are listed, so that none of Plotly's can send a chart elsewhere.
 const CONFIG = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]], showTips: false };
+const PICTURE = { width: 900, height: 500 };
 const AXIS = { automargin: true, zeroline: false, gridcolor: "#e6eaee" };
 
 let library;
@@ -46,7 +47,7 @@ export function chartIn(container) {
     const { curves, x, y, revision } = shown;
     const axis = ({ title, ...rest }) => ({ ...AXIS, title: { text: asText(title), standoff: 8 }, ...rest });
     const traces = curves.flatMap(({ name, traces }) =>
-      traces.map((trace) => ({ hoverinfo: "text", ...trace, visible: !switchedOff.has(name) })));
+      traces.map((trace, i) => ({ hoverinfo: "text", ...trace, name: asText(name), showlegend: !i, visible: !switchedOff.has(name) })));
     await Plotly.react(plot, traces, {
       width: container.clientWidth,
       height: Math.min(420, Math.max(300, container.clientWidth * 0.55)),
@@ -69,10 +70,15 @@ export function chartIn(container) {
     return html("label", { class: "check" }, html("input", { type: "checkbox", checked: !switchedOff.has(name), change }), swatch(traces[0]), name);
   }
 
-  container.append(plot, legend);
-  onResize(container, () => shown && render());
+  /** The address of a PNG or SVG of the chart as it stands: zoomed, without hidden curves, and with a legend and a note. */
+  async function picture(format, note) {
+    const title = { text: asText(note), font: { size: 11, color: "#56636f" }, x: 0.99, xanchor: "right" };
+    const layout = { ...plot.layout, title, showlegend: true, margin: { ...plot.layout.margin, t: 36 } };
+    return (await loadPlotly()).toImage({ data: plot.data, layout }, { format, ...PICTURE, scale: format === "png" ? 2 : 1 });
+  }
+
   /** The reader's zoom stays for as long as `revision` does. */
-  return function draw(curves, x, y, revision) {
+  function draw(curves, x, y, revision) {
     shown = { curves, x, y, revision };
     plot.ariaLabel = `${y.title} against ${x.title}`;
     const names = JSON.stringify(curves.map((curve) => curve.name));
@@ -82,5 +88,9 @@ export function chartIn(container) {
       legend.replaceChildren(...curves.map(key));
     }
     return render();
-  };
+  }
+
+  container.append(plot, legend);
+  onResize(container, () => shown && render());
+  return { draw, picture };
 }

@@ -37,10 +37,12 @@ export function reveal(card) {
   if (matchMedia("(max-width: 900px)").matches) card.focus({ preventScroll: true });
 }
 
+export const saveAddress = (name, href) => html("a", { href, download: name }).click();
+
 export async function saveAs(name, response) {
-  const link = html("a", { href: URL.createObjectURL(await response.blob()), download: name });
-  link.click();
-  URL.revokeObjectURL(link.href);
+  const href = URL.createObjectURL(await response.blob());
+  saveAddress(name, href);
+  URL.revokeObjectURL(href);
 }
 
 /** `columns` maps each heading to its class. A row is a list of cells, each a `td` or its content. */

@@ -30,13 +30,18 @@ export const controlsOf = (form) => [...form.querySelectorAll(":is(input, select
 
 export const isInUse = (control) => !control.closest("[data-when][hidden]");
 
-/** Show the parts whose `data-when` holds. The controls in the others do not count. */
+/** `unit=db|linear` holds while that control has one of those values, and `unit` while it has any. */
+function holds(form, condition) {
+  const [name, wanted] = condition.split("=");
+  const control = form.elements.namedItem(name);
+  const value = control.type === "checkbox" ? control.checked : control.value.trim();
+  return isInUse(control) && (wanted === undefined ? Boolean(value) : wanted.split("|").includes(value));
+}
+
+/** Show each part for which a condition in its `data-when` holds. The controls in the others do not count. */
 export function applyConditions(form) {
   for (const part of form.querySelectorAll("[data-when]")) {
-    const [name, wanted] = part.dataset.when.split("=");
-    const control = form.elements.namedItem(name);
-    const value = control.type === "checkbox" ? control.checked : control.value;
-    part.hidden = wanted === undefined ? !value : value !== wanted;
+    part.hidden = !part.dataset.when.split(" ").some((condition) => holds(form, condition));
   }
 }
 

@@ -1,18 +1,20 @@
 // Watching a job.
 
 import { get, send, withQuery } from "../api.js";
-import { byId, counted, html, saveAs } from "../dom.js";
+import { byId, counted, html, saveAddress, saveAs } from "../dom.js";
 import { isActive, pathOf, showHistory } from "./history.js";
-import { showResult } from "./results.js";
+import { chart, showResult } from "./results.js";
 
 const POLL_MS = 400;
 const DOWNLOADS = {
-  "This chart": { png: "PNG", svg: "SVG", pdf: "PDF" },
+  "This chart": { png: "PNG", svg: "SVG" },
+  "All curves": { pdf: "PDF" },
   "All numbers": { csv: "CSV", json: "JSON", mat: "MATLAB" },
 };
 
 let current;
 let turn = 0;
+let pictureNote;
 
 function say(message, kind = "muted") {
   Object.assign(byId("job-status"), { textContent: message, className: kind });
@@ -62,7 +64,9 @@ async function refresh(id, mine, opened) {
   const caveat = !secured ? " Security is off." : threats?.defend === false ? " The decisions ignore the threats." : "";
   const size = `${counted(job.num_points, "point")}, seed ${JSON.stringify(result.seed)}.`;
   say(`${status} ${job.error ?? size}${caveat}`, job.error ? "error" : "muted");
+  pictureNote = `LAURA ${result.version}, ${size}${result.complete ? "" : " Unfinished."}${caveat}`;
   byId("running").hidden = !isActive(job);
+  byId("stopped").hidden = !["failed", "cancelled"].includes(job.status);
   byId("progress").value = job.progress;
   showResult(result);
   return !isActive(job);
@@ -80,9 +84,10 @@ const remove = reporting(async (job) => {
 });
 
 const download = reporting(async (format) => {
-  const measure = format in DOWNLOADS["This chart"] ? byId("measure").value : null;
-  const name = ["laura", current, measure].filter(Boolean).join("-");
-  await saveAs(`${name}.${format}`, await send(withQuery(`${pathOf(current)}/result`, { format, measure })));
+  const measure = format in DOWNLOADS["All numbers"] ? null : byId("measure").value;
+  const name = `${["laura", current, measure].filter(Boolean).join("-")}.${format}`;
+  if (format in DOWNLOADS["This chart"]) saveAddress(name, await chart.picture(format, pictureNote));
+  else await saveAs(name, await send(withQuery(`${pathOf(current)}/result`, { format, measure })));
 });
 
 byId("downloads").append(...Object.entries(DOWNLOADS).map(([what, formats]) =>
@@ -92,5 +97,11 @@ byId("downloads").append(...Object.entries(DOWNLOADS).map(([what, formats]) =>
 byId("cancel").addEventListener("click", reporting(async () => {
   byId("running").hidden = true;
   await send(`${pathOf(current)}?only_cancel=true`, { method: "DELETE" });
+  openJob();
+}));
+byId("retry").addEventListener("click", reporting(async () => {
+  await send(`${pathOf(current)}/retry`, { method: "POST" });
+  byId("stopped").hidden = true;
+  byId("results-card").focus();
   openJob();
 }));

@@ -29,7 +29,7 @@ const NAMES = {
   total_power: (power) => `power ${significant(power)}`,
 };
 
-const drawChart = chartIn(byId("chart"));
+export const chart = chartIn(byId("chart"));
 let [points, seed] = [[]];
 
 const digits = (value) => (value < 0.01 ? significant(value) : fixed(value, 4));
@@ -38,7 +38,7 @@ const span = (interval) => interval?.map(digits).join(" to ");
 export function showResult(result) {
   [points, seed] = [result?.points ?? [], result?.seed];
   byId("results").hidden = byId("measure-label").hidden = !points.length;
-  if (!result) byId("running").hidden = true;
+  if (!result) byId("running").hidden = byId("stopped").hidden = true;
   const [select, offered] = [byId("measure"), Object.keys(MEASURES).filter((name) => points.some((point) => point[name] != null))];
   if (points.length && offered.join() !== [...select.options].map((option) => option.value).join()) {
     const chosen = select.value;
@@ -113,7 +113,7 @@ function draw() {
     hasZeros && (hasIntervals ? "▽ marks a point where it never happened, at the top of its interval." : "A log axis leaves out zeros."),
   ].filter(Boolean).join(" ");
   if (byId("numbers").open) showNumbers(axis, curves);
-  drawChart(
+  chart.draw(
     curves.map((curve) => ({ name: curve.name, traces: tracesOf(curve, isLog) })),
     { title: AXES[axis] },
     { title: unit ? `${title} (${unit})` : title, ...(isLog ? logAxis(samples) : { type: "linear", rangemode: "tozero" }) },

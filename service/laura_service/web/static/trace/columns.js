@@ -7,7 +7,7 @@ const form = byId("trace-form");
 const rows = byId("trace-relays");
 const HOPS = { sr: "from the source", rd: "to the destination" };
 
-let names = { columns: [], links: [] };
+let names = { columns: [], keys: [], links: [] };
 
 /** As the service reads a name in a list. */
 export const quoted = (name) => (/[",]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name);
@@ -21,8 +21,13 @@ function offer(select) {
 
 /** Offer what a preview holds, for the form's layout. Choices that still exist stay. */
 export function offerNames({ files, links }) {
-  const columns = [...new Set(files.flatMap((file) => file.columns))].filter(Boolean);
-  names = { columns, links: { "": columns, rows: links, files: files.map((file) => file.name) }[form.elements.layout.value] };
+  const inAnyFile = (field) => [...new Set(files.flatMap((file) => file[field] ?? []))].filter(Boolean);
+  const [columns, layout] = [inAnyFile("columns"), form.elements.layout.value];
+  names = {
+    columns,
+    keys: layout === "lists" ? inAnyFile("list_keys") : columns,
+    links: { "": columns, rows: links, files: inAnyFile("name"), lists: [...links, ...columns] }[layout],
+  };
   if (!rows.children.length) addRelay();
   form.querySelectorAll("select[data-names]").forEach(offer);
 }

@@ -17,7 +17,7 @@ const GAPS = {
 const MOST_POINTS = 3000;
 const ISO_TIME = /^\d{4}-\d\d-\d\d[T ][\d:.]+Z?$/;
 
-const drawChart = chartIn(byId("replay-chart"));
+const chart = chartIn(byId("replay-chart"));
 let replays = 0;
 
 const because = (reason) => `Not sent: ${OUTAGES[reason] ?? GAPS[reason] ?? reason}`;
@@ -60,7 +60,7 @@ function drawModes(decisions, { id }, numModes) {
     marker: { size: points.length > 200 ? 2 : 5 },
   };
   const gaps = { ...placed(points.filter((point) => point.hasGap), () => 0), mode: "markers", marker: { color: COLOURS[1], size: 6 } };
-  return drawChart(
+  return chart.draw(
     [
       { name: run > 1 ? `Mean mode of each ${run} frames` : "Mode", traces: [modes] },
       ...(gaps.x.length ? [{ name: "Not sent, for want of data", traces: [gaps] }] : []),
@@ -79,12 +79,14 @@ function summaryTable(summary, modes) {
 }
 
 export async function showReplay({ decisions, summary }, query, signal) {
-  const { modes } = await fetchModes(JSON.parse(query.settings));
+  const settings = JSON.parse(query.settings);
+  const { modes } = await fetchModes(settings);
   if (signal.aborted) return;
   const { sd, sr } = summary.incomplete_frames;
   byId("replay-status").replaceChildren(
     html("strong", {}, `${summary.transmitted.toLocaleString("en")} of ${counted(summary.frames, "frame")} sent, ${fixed(summary.spectral_efficiency)} bit/s/Hz on average. `),
     `${summary.scheme} checked ${threats(summary.secure_against)}.`,
+    settings.trusted_relays ? ` Trusted, and free to decode: ${listed(settings.trusted_relays.map((relay) => `relay ${relay}`))}.` : "",
     summary.not_checked.length ? ` Not checked: ${threats(summary.not_checked)}.` : "");
   byId("replay-cautions").replaceChildren(...[
     sr && query.unknown_sr && `In ${counted(sr, "frame")}, a relay's link from the source is assumed to be at most ${query.assumed_sr_db} dB. Their security rests on that.`,

@@ -3,13 +3,14 @@
 import { send, withQuery } from "../api.js";
 import { byId, reveal, saveAs } from "../dom.js";
 import { checkRequired, clearErrors, faultsOf, refusalOf, showErrors } from "../errors.js";
-import { applyConditions, readForm } from "../forms.js";
+import { applyConditions, isInUse, readForm } from "../forms.js";
 import { atOwnModes, withOwnModes } from "../own_modes.js";
 import { addRelay, offerNames, quoted, readRelays, showPreview } from "./columns.js";
 import { say, showReplay } from "./replay.js";
 
 const form = byId("trace-form");
 const READING = ["layout", "link", "columns", "sheet", "encoding"];
+const OF_ONE_FILE = ["unit", "in_dbm", "link", "columns", "sheet", "encoding", "trust_unit", "missing", "scale"];
 // A longer answer is too much for a page to parse and draw.
 const MOST_ANSWER_BYTES = 64 << 20;
 // The settings travel in the address, and a server refuses one of more than 64 KiB.
@@ -35,6 +36,7 @@ function readQuery() {
 /** The service names a setting with or without `settings`, and the relays by their two parameters. */
 function atControl(fault) {
   const [place, field] = fault.loc;
+  if (field === "link" && !isInUse(form.elements.link)) return { ...fault, loc: [place, "layout"] };
   if (["sr", "rd"].includes(field)) return { ...fault, loc: [place, "relays"] };
   return form.elements.namedItem(`settings.${field}`) ? { ...fault, loc: [place, "settings", field] } : fault;
 }
@@ -78,7 +80,7 @@ function take(files) {
   byId("trace-choices").hidden = true;
   byId("trace-reading").hidden = false;
   // What was said of the last file may be wrong for this one, and a wrong unit hides a strong relay.
-  for (const name of ["unit", "link", "columns", "sheet", "encoding", "trust_unit"]) form.elements[name].value = "";
+  for (const name of OF_ONE_FILE) form.elements[name].value = "";
   outdate();
   if (files.length === 1) return preview();
   file = undefined;
@@ -132,6 +134,7 @@ export function setUpTrace() {
   });
   form.addEventListener("input", outdate);
   form.addEventListener("change", ({ target }) => {
+    if (target.name === "layout") form.elements.link.value = "";
     if (target === byId("trace-file")) take(target.files);
     else if (file && READING.includes(target.name)) preview();
   });
