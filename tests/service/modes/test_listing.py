@@ -3,8 +3,8 @@ import json
 import pytest
 
 from laura_engine.terms import TABLE_NAMES
-from laura_service.modes.listing import ModeList
 from laura_service.limits import ORDINARY_BYTES
+from laura_service.modes.listing import ModeList
 from tests.service.helpers import REQUEST, SWEEP, fault, laura, ok
 
 STRONG = {"snr_db": {"sd": 20, "sr": [4, 6], "rd": [20, 12]}}
