@@ -4,10 +4,11 @@ The service may also import the modules that the engine's folders share (`errors
 and `warming`), and `reports`. Anything else is the engine's own affair, which a test enforces.
 """
 
+from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.listeners import ListenerLinks, read_listener_links
 from laura_engine.decisions.policy import assess_policy
 from laura_engine.decisions.problem import CoalitionCounts, count_coalitions
-from laura_engine.decisions.solving import Frames, Solution, solve
+from laura_engine.decisions.solving import Solution, solve
 from laura_engine.evaluation.run import Run, num_cores
 from laura_engine.evaluation.sweep import check_size
 from laura_engine.modes.error_rates import ber_exceeds_bler
@@ -20,6 +21,7 @@ from laura_engine.studies import estimate_work, start_run
 __all__ = [  # noqa: RUF022
     # Deciding frames
     "Frames",
+    "read_dr",
     "read_listener_links",
     "ListenerLinks",
     "count_coalitions",

@@ -16,9 +16,11 @@ class Case(NamedTuple):
     rd: np.ndarray
     rr: np.ndarray | None = None
     eavesdroppers: tuple = ()  # of {"se", "re"}
+    dr: np.ndarray | None = None
 
     def call(self, function, **more):
-        return function(self.sd, self.sr, self.rd, self.policy, rr=self.rr, eavesdroppers=self.eavesdroppers, **more)
+        known = {"rr": self.rr, "eavesdroppers": self.eavesdroppers, "dr": self.dr}
+        return function(self.sd, self.sr, self.rd, self.policy, **known, **more)
 
     def decide(self):
         return self.call(decide, mean_sr=np.arange(len(self.sr), 0, -1))
@@ -27,13 +29,17 @@ class Case(NamedTuple):
     def total(self):
         return self.policy.total_power or len(self.sr) + 1
 
+    @property
+    def from_jammer(self):
+        return np.nan_to_num(self.rd if self.dr is None else self.dr)
+
     def listeners(self):
         """Each coalition's SNR from the source, from each relay, and from the jammer, at their worst."""
         n, margin = len(self.sr), self.policy.margin_db
         high = 10 ** ((margin.sr if margin.listeners is None else margin.listeners) / 10)
         rr = np.zeros((n, n)) if self.rr is None else np.nan_to_num(self.rr)
-        rd = np.nan_to_num(self.rd) / 10 ** (margin.rd / 10)
-        singles = [(j, self.sr[j] * 10 ** (margin.sr / 10), rr[:, j] * high, rd[j]) for j in range(n)]
+        dr = self.from_jammer / 10 ** (margin.rd / 10)
+        singles = [(j, self.sr[j] * 10 ** (margin.sr / 10), rr[:, j] * high, dr[j]) for j in range(n)]
         singles = [single for single in singles if single[0] not in self.policy.trusted_relays]
         singles += [(None, each["se"] * high, np.array(each["re"]) * high, 0) for each in self.eavesdroppers]
         for size in range(1, min(self.policy.colluding, len(singles)) + 1):
@@ -52,7 +58,7 @@ class Case(NamedTuple):
     def snr(self, source, powers, jamming=0.0):
         sd, sr, rd = (10 ** (getattr(self.policy.margin_db, link) / 10) for link in ("sd", "sr", "rd"))
         x, y = np.asarray(source)[..., None] * self.sr / sr, powers * np.nan_to_num(self.rd) / rd
-        noise = 1 + np.asarray(jamming)[..., None] * np.nan_to_num(self.rd) * rd
+        noise = 1 + np.asarray(jamming)[..., None] * self.from_jammer * rd
         return source * self.sd / sd * (jamming == 0) + (x * y / (x + y + noise)).sum(-1)
 
     def assert_safe(self, decision):

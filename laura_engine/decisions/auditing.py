@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions import hearing
+from laura_engine.decisions.frames import read_dr
 from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.policy import Policy, check_link_margins
@@ -63,6 +64,7 @@ def audit(
     destination_power: float = 0.0,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    dr: ArrayLike | None = None,
     unit: Unit = "linear",
 ) -> Audit:
     """Judge a mode and powers on a frame, given as for `decide`. This is plain arithmetic, apart from the solver.
@@ -75,7 +77,9 @@ def audit(
     (True, False)
     """
     if unit != "linear":
-        sd, sr, rd, rr, eavesdroppers = in_linear(unit, sd=sd, sr=sr, rd=rd, rr=rr, eavesdroppers=eavesdroppers)
+        sd, sr, rd, rr, eavesdroppers, dr = in_linear(
+            unit, sd=sd, sr=sr, rd=rd, rr=rr, eavesdroppers=eavesdroppers, dr=dr
+        )
     links = one_frame(sd, sr, rd)
     n = len(as_snrs(sr, "sr"))
     as_snrs(sd, "sd"), as_snrs(rd, "rd", gaps=True)
@@ -89,7 +93,7 @@ def audit(
     listener_links = read_listener_links((n,), rr, eavesdroppers, policy.leak_probability)
     threats = problem_for(policy, n, listener_links).threats
 
-    channel = hearing.Channel.of(links[None], listener_links and listener_links.snrs)
+    channel = hearing.Channel.of(links[None], listener_links and listener_links.snrs, read_dr(dr, (n,)))
     listeners = hearing.coalitions(policy, n, listener_links.num_eavesdroppers if listener_links else 0)
     [heard] = hearing.listener_snrs(channel, sending, listeners, policy._margins)
     [snr], loudest = hearing.destination_snr(channel, sending, policy._margins), heard.max(initial=0.0)

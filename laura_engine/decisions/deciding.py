@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.inputs import Unit, as_floats, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.many import Decisions
 from laura_engine.decisions.policy import Policy
 from laura_engine.decisions.results import Decision
-from laura_engine.decisions.solving import Frames, solve
+from laura_engine.decisions.solving import solve
 from laura_engine.errors import InputError, without_frame
 
 
@@ -22,6 +23,7 @@ def decide(
     offset_db: float = 0.0,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    dr: ArrayLike | None = None,
     unit: Unit = "linear",
 ) -> Decision:
     """The fastest mode that the destination can decode and no listener can, with its relays and powers.
@@ -38,6 +40,8 @@ def decide(
         rr: `rr[i][j]` is the SNR from relay i to relay j. Giving it guards against relays that overhear one another.
             Shape (relays, relays); the diagonal is ignored.
         eavesdroppers: outsiders to guard against.
+        dr: for jamming, the SNR from the destination to each relay; None or NaN for one that is not jammed. Without
+            it, `rd` stands in, which is right only if every relay has the destination's noise power.
         unit: `db` if every SNR is given in dB.
 
     >>> decision = decide(3, [4, 6, 5, 1, 2], [20, 12, 18, 25, 9], Policy(num_cooperating=2), unit="db")
@@ -45,13 +49,15 @@ def decide(
     (5, [1, 2], 1.6286)
     """
     if unit != "linear":
-        sd, sr, rd, mean_sr, rr, eavesdroppers = in_linear(
-            unit, sd=sd, sr=sr, rd=rd, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers
+        sd, sr, rd, mean_sr, rr, eavesdroppers, dr = in_linear(
+            unit, sd=sd, sr=sr, rd=rd, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers, dr=dr
         )
     links = one_frame(sd, sr, rd)
-    listener_links = read_listener_links((len(links) // 2,), rr, eavesdroppers, policy.leak_probability)
+    shape = (len(links) // 2,)
+    listener_links = read_listener_links(shape, rr, eavesdroppers, policy.leak_probability)
+    frames = Frames(links[None], mean_sr, listener_links, read_dr(dr, shape))
     try:
-        return solve(Frames(links[None], mean_sr, listener_links), policy, offset_db).decisions()[0]
+        return solve(frames, policy, offset_db).decisions()[0]
     except InputError as error:
         raise without_frame(error) from None
 
@@ -65,9 +71,10 @@ def decide_many(
     mean_sr: ArrayLike | None = None,
     rr: ArrayLike | None = None,
     eavesdroppers: Eavesdroppers | None = None,
+    dr: ArrayLike | None = None,
     unit: Unit = "linear",
 ) -> Decisions:
-    """`decide` for many frames: `sd` has shape (frames,), and `sr` and `rd` (frames, relays).
+    """`decide` for many frames: `sd` has shape (frames,), and `sr`, `rd` and `dr` (frames, relays).
 
     `mean_sr` has shape (relays,) or (frames, relays), and `rr` (relays, relays) or (frames, relays, relays).
 
@@ -75,8 +82,8 @@ def decide_many(
     [0, 6]
     """
     if unit != "linear":
-        sd, sr, rd, mean_sr, rr, eavesdroppers = in_linear(
-            unit, sd=sd, sr=sr, rd=rd, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers
+        sd, sr, rd, mean_sr, rr, eavesdroppers, dr = in_linear(
+            unit, sd=sd, sr=sr, rd=rd, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers, dr=dr
         )
     direct, first, second = as_floats(sd, "sd"), as_floats(sr, "sr"), as_floats(rd, "rd")
     if direct.ndim != 1:
@@ -86,4 +93,5 @@ def decide_many(
     if second.shape != first.shape:
         raise InputError(f"Give the shape of sr, {first.shape}, not {second.shape}.", "rd")
     listener_links = read_listener_links(first.shape, rr, eavesdroppers, policy.leak_probability)
-    return solve(Frames(np.column_stack((direct, first, second)), mean_sr, listener_links), policy).arrays()
+    frames = Frames(np.column_stack((direct, first, second)), mean_sr, listener_links, read_dr(dr, first.shape))
+    return solve(frames, policy).arrays()

@@ -22,18 +22,20 @@ class Sending(NamedTuple):
 
 
 class Channel(NamedTuple):
-    """Linear SNRs: `sd` (frames,), `sr` and `rd` (frames, relays), and `ListenerLinks.snrs` or None."""
+    """Linear SNRs: `sd` (frames,), `sr`, `rd` and `dr` (frames, relays), and `ListenerLinks.snrs` or None."""
 
     sd: Floats
     sr: Floats
     rd: Floats
+    dr: Floats
     listener_links: Floats | None
 
     @classmethod
-    def of(cls, links: Floats, listener_links: Floats | None) -> "Channel":
-        """From rows of sd, every sr, then every rd. An rd that was not measured carries nothing."""
+    def of(cls, links: Floats, listener_links: Floats | None, dr: Floats | None = None) -> "Channel":
+        """From rows of sd, every sr, then every rd. A link that was not measured carries nothing. dr defaults to rd."""
         n = links.shape[1] // 2
-        return cls(links[:, 0], links[:, 1 : 1 + n], np.fmax(links[:, 1 + n :], 0.0), listener_links)
+        rd = np.fmax(links[:, 1 + n :], 0.0)
+        return cls(links[:, 0], links[:, 1 : 1 + n], rd, rd if dr is None else np.fmax(dr, 0.0), listener_links)
 
 
 _EXACT = Margins()
@@ -49,7 +51,7 @@ def destination_snr(channel: Channel, sending: Sending, margins: Margins = _EXAC
     x, y = sending.source[:, None] * channel.sr / sr, sending.relays * channel.rd / rd
     direct = sending.source * channel.sd / sd * (sending.destination == 0)
     return np.asarray(
-        direct + _relayed(x, y, sending.destination[:, None] * channel.rd * rd if sending.destination.any() else 0.0)
+        direct + _relayed(x, y, sending.destination[:, None] * channel.dr * rd if sending.destination.any() else 0.0)
     )
 
 
@@ -71,7 +73,7 @@ def listener_snrs(channel: Channel, sending: Sending, listeners: list[Listener],
     for row, (relays, eavesdroppers) in zip(members, listeners, strict=True):
         row[[*relays, *(n + outsider for outsider in eavesdroppers)]] = 1.0
     x = sending.source[:, None] * channel.sr * sr
-    alone = x / (sending.destination[:, None] * channel.rd / rd + 1) if sending.destination.any() else x
+    alone = x / (sending.destination[:, None] * channel.dr / rd + 1) if sending.destination.any() else x
     heard: Floats = np.einsum("fi,li->fl", alone, members[:, :n], order="F")
     if listener_links is None:
         return heard

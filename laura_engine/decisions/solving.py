@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions.feedback import probe
+from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.inputs import bad_snr, mean_sr_rows, offset_factor
-from laura_engine.decisions.listeners import ListenerLinks
 from laura_engine.decisions.many import Decisions
 from laura_engine.decisions.own_rules import follow_rule, selected
 from laura_engine.decisions.policy import Policy, check_link_margins
@@ -23,19 +23,6 @@ from laura_engine.units import Floats
 
 _UNKNOWN_RD = Obstacle.UNKNOWN_RD.value
 _NO_BOUNDS, _NO_DR = np.zeros((0, 0)), np.zeros((0, 2, 0))
-
-
-class Frames(NamedTuple):
-    """The linear SNRs of frames that have the same relays and listeners.
-
-    Attributes:
-        links: a row a frame, of sd, every sr, then every rd.
-        mean_sr: one row for all frames, or one a frame.
-    """
-
-    links: Floats
-    mean_sr: ArrayLike | None = None
-    listener_links: ListenerLinks | None = None
 
 
 class Solution(NamedTuple):
@@ -86,32 +73,26 @@ def solve(
     `max_steps` may lower the policy's budget. A frame that takes under half of it gets the same decision.
     With `allow_gaps`, a frame that lacks an rd which its scheme needs is an outage, and no error.
     """
-    links, mean_sr, listener_links = frames
+    links, mean_sr, listener_links, _ = frames
     problem = problem_for(policy, links.shape[1] // 2, listener_links, max_steps)
     check_link_margins(policy._margins)
     means = mean_sr_rows(policy, mean_sr, len(links), links.shape[1] // 2)
-    heard = listener_links and listener_links.snrs
-    results, powers = run_kernel(problem, links, means, heard, offset_factor(offset_db), explain=True)
+    results, powers = run_kernel(problem, frames, means, offset_factor(offset_db), explain=True)
     if not allow_gaps and _UNKNOWN_RD in (obstacles := results["outage"].tolist()):
         frame = obstacles.index(_UNKNOWN_RD)
         raise _unmeasured(links[frame], policy, None if mean_sr is None else means[frame % len(means)]).inside(frame)
     if offset_db > 0 and not results["tm"].all():  # Is it only the offset that keeps these frames from being sent?
-        unshifted, _ = run_kernel(problem, links, means, heard, 1.0, explain=False)
+        unshifted, _ = run_kernel(problem, frames, means, 1.0, explain=False)
         results["outage"][(results["tm"] == 0) & (unshifted["tm"] > 0)] = OFFSET
         results["spent"] += unshifted["spent"]
     return Solution(policy, problem, results, powers, offset_db)
 
 
 def run_kernel(
-    problem: SolverProblem,
-    links: Floats,
-    mean_sr: Floats,
-    listener_links: Floats | None,
-    offset: float,
-    *,
-    explain: bool,
+    problem: SolverProblem, frames: Frames, mean_sr: Floats, offset: float, *, explain: bool
 ) -> tuple[Records, Floats]:
     """The `RESULT` records and the relays' powers. With `explain`, the records say what blocks the next mode."""
+    links, listener_links = frames.links, frames.listener_links and frames.listener_links.snrs
     n = links.shape[1] // 2
     if own := problem.own_policy:
         _check_range(links)
@@ -124,7 +105,8 @@ def run_kernel(
         bad_link = kernels().decide_frames(*arguments)
     else:
         heard = np.zeros((1, n, 1 + n)) if listener_links is None else listener_links
-        bad_link = kernels().defend_frames(*arguments, heard, problem.coalitions, _NO_DR)
+        dr = _NO_DR if frames.dr is None else np.stack((frames.jamming_links, frames.jamming_links), axis=1)
+        bad_link = kernels().defend_frames(*arguments, heard, problem.coalitions, dr)
     if bad_link >= 0:  # The kernels check the range as they go, which costs less than NumPy would.
         raise _out_of_range(links, bad_link)
     return results, powers

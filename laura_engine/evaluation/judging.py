@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.hearing import Channel, Sending, destination_snr, listener_snrs, secrecy_rate
-from laura_engine.decisions.listeners import fading_upper_bounds
+from laura_engine.decisions.listeners import ListenerLinks, fading_upper_bounds
 from laura_engine.decisions.problem import SolverProblem
 from laura_engine.decisions.solving import run_kernel
 from laura_engine.evaluation.chunks import Draws
@@ -78,7 +79,8 @@ class JudgingChunk:
         # Copies, since arrays that came over a network may be read-only, which would mean another compile.
         problem = policy.problem
         problem = problem._replace(plans=problem.plans.copy(), coalitions=problem.coalitions.copy())
-        return run_kernel(problem, links, self.means[None, 1:].copy(), listener_links, 1.0, explain=False)
+        frames = Frames(links, None, None if listener_links is None else ListenerLinks(listener_links, True))
+        return run_kernel(problem, frames, self.means[None, 1:].copy(), 1.0, explain=False)
 
     def _judge(self, channel: Channel, results: Records, powers: Floats) -> dict[str, Floats | float]:
         sending, tm = Sending(results["source"].copy(), powers, results["jamming"].copy()), results["tm"].copy()

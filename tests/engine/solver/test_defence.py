@@ -76,9 +76,9 @@ def test_power_levels_match_an_exhaustive_search(kind, objective, count=40):
 def test_no_point_of_a_grid_beats_a_jammed_decision(options, objective, count=6):
     rng, jammed = np.random.default_rng(3), 0
     policy = Policy(num_cooperating=1, jamming=True, listener_decoder="any", objective=objective, **options)
-    for _ in range(count):
+    for number in range(count):
         case = random_case(rng, policy, 3)
-        case = case._replace(rd=case.rd * 10)
+        case = case._replace(rd=case.rd * 10, dr=case.rd * [2, 40, 9] if number % 2 else None)
         decision = case.decide()
         case.assert_safe(decision)
         levels = np.geomspace(policy.min_power or 0.005, 4, 60)
@@ -106,7 +106,7 @@ def threatened(draw, snrs):
     )
     if adaptive and draw(st.integers(0, 3)) == 0:
         jammer = {"jamming": True, "max_destination_power": draw(st.none() | st.floats(1e-6, 10))}
-        return Case(replace(policy, **jammer), sd, np.array(sr), np.array(rd))
+        return Case(replace(policy, **jammer), sd, np.array(sr), np.array(rd), dr=draw(st.none() | row.map(np.array)))
     rr = draw(st.none() | st.lists(row, min_size=n, max_size=n))
     outsiders = draw(st.lists(st.fixed_dictionaries({"se": snrs, "re": row}), max_size=2))
     policy = replace(policy, colluding=draw(st.integers(1, 3)))
