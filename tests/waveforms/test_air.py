@@ -8,6 +8,7 @@ from laura_engine import InputError
 from laura_service.waveforms import intervals
 from laura_service.waveforms.links import CodedLink, Constellation, Decoded
 from laura_service.waveforms.sending import send_blocks
+from tests.service.decisions.test_noise_floors import NOISY_RELAY
 from tests.waveforms.trials import FRAME, OUTSIDERS, POWER, RR, audited, trial_of
 
 EVERYONE = {"rr": RR, "eavesdroppers": OUTSIDERS}
@@ -35,6 +36,7 @@ BODIES = {
     "jammed with margins": audited(power=JAMMED, margin_db=MARGINS),
     "extremes": audited({"sr": [-140, 140, 0], "rr": [[150] * 3] * 3}, colluding=2),
     "dBm": IN_DBM | {"tm": 3, "power_dbm": {"source": 7, "relays": [12, None]}},
+    "jammed over unequal floors": NOISY_RELAY,
     "decided": {"snr_db": FRAME | EVERYONE | {"sd": 15}, "colluding": 2},
 }
 

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from laura_engine import InputError, Policy, audit, limits
 from laura_engine.terms import Basis, Threat
 from laura_service.decisions.frames import FrameDb, FrameDbm, FrameLinear
-from laura_service.decisions.links import as_snrs, doubt_about, links_of, listeners_of
+from laura_service.decisions.links import as_snrs, doubt_about, links_of, listeners_of, optional
 from laura_service.decisions.locating import locating
 from laura_service.decisions.radios import PER_RELAY, RelayLimit, TransmitDbm
 from laura_service.decisions.replies import ListenerInfo, listener_info, unchecked
@@ -108,7 +108,7 @@ def audit_frame(request: AuditRequest, policy: Policy) -> dict[str, Any]:
         links, n = links_of(frame, unit), len(frame.sr)
         request.check_relay_ids(n)
         try:
-            known = {**_powers(request), **listeners_of(frame, unit)}
+            known = {**_powers(request), **listeners_of(frame, unit), "dr": optional(frame.dr, unit)}
             verdict = audit(links[0], links[1 : 1 + n], links[1 + n :], policy, tm=request.tm, **known)
         except InputError as error:
             if part := _PARTS.get(str(error.field[0])):

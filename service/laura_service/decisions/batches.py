@@ -14,8 +14,8 @@ from laura_engine.internal import Frames, Solution, solve
 from laura_engine.warming import load_kernel
 from laura_service.context import TaskContext
 from laura_service.decisions.answers import Outcomes
-from laura_service.decisions.deciding import coalitions_in, decide_snrs, kernels_for, listener_links_of
-from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of
+from laura_service.decisions.deciding import coalitions_in, decide_snrs, kernels_for
+from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, to_frames
 from laura_service.decisions.locating import locating
 from laura_service.decisions.policies import policies_of
 from laura_service.decisions.replies import decision_reply
@@ -97,11 +97,9 @@ class _Batch:
             request.check_relay_ids(len(frames[0].sr))
             self._load_kernels(frames[0])
             means = None if frames[0].mean_sr is None else [linear(frame.mean_sr, unit) for frame in frames]
-            if listener_links := listener_links_of(frames[0], unit, policy):
-                every = [each.snrs for frame in frames if (each := listener_links_of(frame, unit, policy))]
-                listener_links = listener_links._replace(snrs=np.concatenate(every))
-            links = np.array([links_of(frame, unit) for frame in frames])
-            return solve(Frames(links, means, listener_links), policy)
+            if policy.jamming or frames[0].rr is not None or frames[0].eavesdroppers:
+                return solve(Frames.join([to_frames(frame, unit, policy) for frame in frames], means), policy)
+            return solve(Frames(np.array([links_of(frame, unit) for frame in frames]), means), policy)
         except InputError:
             return None
 
@@ -129,4 +127,5 @@ class _Batch:
 
 def _shape(frame: Any) -> tuple[Any, ...]:
     means = frame.mean_sr and len(frame.mean_sr)
-    return len(frame.sr), means, frame.equivalent, frame.rr is None, len(frame.eavesdroppers)
+    by_means = tuple(each.mean_se is not None for each in frame.eavesdroppers)
+    return len(frame.sr), means, frame.equivalent, frame.rr is None, by_means

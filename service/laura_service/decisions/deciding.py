@@ -2,13 +2,11 @@
 
 from typing import Any, overload
 
-import numpy as np
-
 from laura_engine import Decision, InputError, OuterLoop, Policy, decide_from_soundings, probe
 from laura_engine.errors import without_frame
-from laura_engine.internal import CoalitionCounts, Frames, ListenerLinks, count_coalitions, read_listener_links, solve
+from laura_engine.internal import CoalitionCounts, count_coalitions, solve
 from laura_engine.warming import Kernel
-from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, listeners_of, optional
+from laura_service.decisions.links import as_snrs, doubt_about, linear, listeners_of, optional, to_frames
 from laura_service.decisions.locating import located, locating
 from laura_service.decisions.replies import decision_reply
 from laura_service.decisions.requests import FrameMessage, OuterLoopState, ProbeRequest
@@ -89,21 +87,13 @@ def kernels_for(frame: Any, policy: Policy) -> list[Kernel]:
     return [solver, "plan_soundings"] if None in frame.rd else [solver]
 
 
-def listener_links_of(frame: Any, unit: str, policy: Policy) -> ListenerLinks | None:
-    """A frame's listeners, if it has any."""
-    if frame.rr is None and not frame.eavesdroppers:
-        return None
-    return read_listener_links((len(frame.sr),), **listeners_of(frame, unit), leak_probability=policy.leak_probability)
-
-
 def decide_snrs(
     frame: Any, unit: str, settings: DecideSettings, policy: Policy, offset_db: float, max_steps: int | None = None
 ) -> tuple[Decision, float]:
     """The decision for a frame of SNRs, and the solver's steps."""
     settings.check_relay_ids(len(frame.sr))
-    mean_sr, rows = optional(frame.mean_sr, unit), frame.equivalent
-    if rows is None:
-        frames = Frames(np.array([links_of(frame, unit)]), mean_sr, listener_links_of(frame, unit, policy))
+    if (rows := frame.equivalent) is None:
+        frames = to_frames(frame, unit, policy)
         try:
             solution = solve(frames, policy, offset_db, max_steps=max_steps)
         except InputError as error:
@@ -114,7 +104,7 @@ def decide_snrs(
     if len(set(map(len, rows))) > 1:
         raise InputError("Give lists of equal length, with null where not sounded.", "equivalent")
     soundings = linear(rows[0], unit) if len(rows) == 1 else [linear(row, unit) for row in rows]
-    known = {"mean_sr": mean_sr, **listeners_of(frame, unit)}
+    known = {"mean_sr": optional(frame.mean_sr, unit), **listeners_of(frame, unit)}
     return decide_from_soundings(linear(frame.sr, unit), soundings, policy, offset_db=offset_db, **known), 0.0
 
 

@@ -23,6 +23,10 @@ HopsDb = Annotated[tuple[SnrDb, ...], PER_RELAY, or_bare(SnrDb, MAX_RELAYS)]
 HopsLinear = Annotated[tuple[SnrLinear, ...], PER_RELAY, or_bare(SnrLinear, MAX_RELAYS)]
 ReceivedDbm = Annotated[Number, within(RECEIVED_DBM)]
 HopsDbm = Annotated[tuple[ReceivedDbm, ...], PER_RELAY, or_bare(ReceivedDbm, MAX_RELAYS)]
+# The same, with null for a link that was not measured.
+_GappedDb = Annotated[tuple[SnrDb | None, ...], PER_RELAY, or_bare(SnrDb | None, MAX_RELAYS)]
+_GappedLinear = Annotated[tuple[SnrLinear | None, ...], PER_RELAY, or_bare(SnrLinear | None, MAX_RELAYS)]
+_GappedDbm = Annotated[tuple[ReceivedDbm | None, ...], PER_RELAY, or_bare(ReceivedDbm | None, MAX_RELAYS)]
 
 
 def _listeners(suffix: str, snr: Any, hops: Any, unit: str) -> Any:
@@ -64,8 +68,11 @@ class FrameDb(_ListenersDb):  # type: ignore[misc]
     """Source to destination, in dB."""
     sr: HopsDb
     """Source to each relay, in dB. Never null, since security rests on it."""
-    rd: Annotated[tuple[SnrDb | None, ...], PER_RELAY, or_bare(SnrDb | None, MAX_RELAYS)] = ()
+    rd: _GappedDb = ()
     """Each relay to the destination, in dB. Null where not measured."""
+    dr: _GappedDb | None = None
+    """For `jamming`: the destination to each relay, in dB. Null for a relay that counts as not jammed. Without `dr`,
+    `rd` stands in, which **assumes equal noise** at the destination and the relays. A noisier relay then leaks."""
     mean_sr: HopsDb | None = None
     """The long-term means of `sr`, in dB. The LAURA3 schemes need them."""
     equivalent: Annotated[tuple[Annotated[tuple[SnrDb | None, ...], _ROW], ...], _ROWS, _or_one_row(SnrDb)] | None = (
@@ -83,8 +90,11 @@ class FrameLinear(_ListenersLinear):  # type: ignore[misc]
     """Source to destination, linear."""
     sr: HopsLinear
     """Source to each relay, linear. Never null, since security rests on it."""
-    rd: Annotated[tuple[SnrLinear | None, ...], PER_RELAY, or_bare(SnrLinear | None, MAX_RELAYS)] = ()
+    rd: _GappedLinear = ()
     """Each relay to the destination, linear. Null where not measured."""
+    dr: _GappedLinear | None = None
+    """For `jamming`: the destination to each relay, linear. Null for a relay that counts as not jammed. Without `dr`,
+    `rd` stands in, which **assumes equal noise** at the destination and the relays. A noisier relay then leaks."""
     mean_sr: HopsLinear | None = None
     """The long-term means of `sr`, linear. The LAURA3 schemes need them."""
     equivalent: (
@@ -129,5 +139,8 @@ class FrameDbm(ProbeDbm):
     """What the destination receives of the source, in dBm."""
     sr: HopsDbm
     """What each relay receives of the source, in dBm. Never null, since security rests on it."""
-    rd: Annotated[tuple[ReceivedDbm | None, ...], PER_RELAY, or_bare(ReceivedDbm | None, MAX_RELAYS)] = ()
+    rd: _GappedDbm = ()
     """What the destination receives of each relay, in dBm. Null where not measured."""
+    dr: _GappedDbm | None = None
+    """For `jamming`: what each relay receives of the destination, in dBm. Null for a relay that counts as not jammed.
+    By default the powers in `rd`, since a path's gain is the same both ways. It counts over the relay's noise floor."""

@@ -4,7 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from laura_engine import InputError
+import numpy as np
+
+from laura_engine import InputError, Policy
+from laura_engine.internal import Frames, read_dr, read_listener_links
 from laura_engine.limits import SNR_DB
 from laura_service.decisions.frames import FrameDb, FrameDbm, ProbeDb
 from laura_service.decisions.radios import NoiseFloor, NoiseFloors, floor_error
@@ -24,7 +27,7 @@ def linear(snrs: Sequence[float | None], unit: str) -> list[float]:
     return [math.nan if snr is None else 10.0 ** (snr / 10.0) for snr in snrs]
 
 
-def optional(snrs: Sequence[float] | None, unit: str) -> list[float] | None:
+def optional(snrs: Sequence[float | None] | None, unit: str) -> list[float] | None:
     """`linear` for a field that may be absent."""
     return None if snrs is None else linear(snrs, unit)
 
@@ -51,6 +54,18 @@ def listeners_of(frame: Any, unit: str) -> dict[str, Any]:
             for each in frame.eavesdroppers
         ],
     }
+
+
+def to_frames(frame: Any, unit: str, policy: Policy) -> Frames:
+    """One frame of SNRs, as the solver takes it."""
+    links, shape, listener_links, dr = np.array([links_of(frame, unit)]), (len(frame.sr),), None, None
+    if frame.rr is not None or frame.eavesdroppers:
+        listener_links = read_listener_links(
+            shape, **listeners_of(frame, unit), leak_probability=policy.leak_probability
+        )
+    if policy.jamming:
+        dr = read_dr(optional(frame.dr, unit), shape)
+    return Frames(links, optional(frame.mean_sr, unit), listener_links, dr)
 
 
 def doubt_about(frame: Any, unit: str) -> str | None:
@@ -84,9 +99,13 @@ def as_snrs(frame: Any, unit: str, floor: NoiseFloor | None) -> Any:
     )
     if not isinstance(frame, FrameDbm):
         return ProbeDb.model_construct(**fields)
-    return FrameDb.model_construct(
-        **fields | {link: _over_noise(fields[link], destination, link) for link in ("sd", "rd")}
-    )
+    fields |= {link: _over_noise(fields[link], destination, link) for link in ("sd", "rd")}
+    if frame.dr is not None:
+        fields["dr"] = _over_noise(frame.dr, relays, "dr")
+    elif len(frame.rd) == n:  # A path's gain is the same both ways, but the noise is the relay's.
+        pairs = zip(frame.rd, relays, strict=True)
+        fields["dr"] = tuple(None if power is None else min(power - noise, SNR_DB[1]) for power, noise in pairs)
+    return FrameDb.model_construct(**fields)
 
 
 def _floors(floor: NoiseFloor | None, num_relays: int, num_eavesdroppers: int) -> list[float]:

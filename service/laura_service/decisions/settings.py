@@ -47,7 +47,7 @@ class MarginSpec(Schema):
     sr: Margin = 0
     """Source to relay, in dB. It counts high for security and low for reliability."""
     rd: Margin = 0
-    """Relay to destination, in dB."""
+    """Between relay and destination, in dB. It is the margin of `dr` too."""
     equivalent: Margin = 0
     """Soundings at the destination, in dB."""
     listeners: Margin | None = None

@@ -12,7 +12,7 @@ from laura_engine.internal import Targets, assess_policy, named_table, read_list
 from laura_engine.terms import Listener
 from laura_service.decisions.auditing import AuditRequest, OwnPowers, audit_frame
 from laura_service.decisions.deciding import decide_frame
-from laura_service.decisions.links import as_snrs, links_of, listeners_of
+from laura_service.decisions.links import as_snrs, linear, links_of, listeners_of
 from laura_service.decisions.locating import locating
 from laura_service.decisions.policies import build_policy
 from laura_service.decisions.requests import DecideRequest
@@ -149,6 +149,7 @@ def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:
     assert isinstance(margins, Margins)
     measured = np.nan_to_num(links_of(frame, unit))
     sd, sr, rd = measured[0], measured[1 : 1 + n], measured[1 + n :]
+    dr = rd if frame.dr is None else np.nan_to_num(linear(frame.dr, unit))
     known = listeners_of(frame, unit)
     rr = np.nan_to_num(np.reshape(known["rr"], (n, n))) if known["rr"] else np.zeros((n, n))
     listener_links = read_listener_links((n,), None, known["eavesdroppers"], policy.leak_probability)
@@ -158,7 +159,7 @@ def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:
     on_sd, on_sr, on_rd, on_others = from_db([margins.sd, margins.sr, margins.rd, others])
     outsiders = outsiders * on_others
     common = {"sd": sd / on_sd, "rd": rd / on_rd, "rr": rr * on_others, "se": outsiders[:, 0], "re": outsiders[:, 1:]}
-    return Links(sr=sr / on_sr, dr=rd * on_rd, **common), Links(sr=sr * on_sr, dr=rd / on_rd, **common)
+    return Links(sr=sr / on_sr, dr=dr * on_rd, **common), Links(sr=sr * on_sr, dr=dr / on_rd, **common)
 
 
 def _listeners(policy: Policy, num_relays: int, num_eavesdroppers: int) -> list[Listener]:
