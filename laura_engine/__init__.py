@@ -13,6 +13,7 @@ The names in `__all__` are the public API. SNRs and powers are linear unless a n
 
 from laura_engine.decisions.auditing import Audit, audit
 from laura_engine.decisions.deciding import decide, decide_many
+from laura_engine.decisions.estimation import Estimation
 from laura_engine.decisions.feedback import Probe, decide_from_soundings, probe
 from laura_engine.decisions.listeners import Eavesdropper
 from laura_engine.decisions.many import Decisions
@@ -43,6 +44,7 @@ __all__ = [
     "Decision",
     "Decisions",
     "Eavesdropper",
+    "Estimation",
     "Fading",
     "FixedThresholds",
     "InputError",
