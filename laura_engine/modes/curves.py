@@ -1,6 +1,6 @@
 """A mode's measured bit and block error rates."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -46,6 +46,9 @@ class BerCurve(Brief):
     _allowance_db: ClassVar[float] = 0.0  # how far its secure thresholds stay below what the points show
 
     def __post_init__(self) -> None:
+        for name in _COLUMNS:
+            if not isinstance(values := getattr(self, name), Sized) and (values is not None or name == "snr_db"):
+                raise InputError("Give a list, with one value a point.", name)
         size = len(self.snr_db)
         if not 2 <= size <= MAX_CURVE_POINTS:
             raise InputError(f"Give 2 to {MAX_CURVE_POINTS} points, not {size}.", "snr_db")
