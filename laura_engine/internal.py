@@ -7,13 +7,15 @@ and `warming`), and `reports`. Anything else is the engine's own affair, which a
 from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.listeners import ListenerLinks, read_listener_links
 from laura_engine.decisions.policy import assess_policy
-from laura_engine.decisions.problem import CoalitionCounts, count_coalitions
+from laura_engine.decisions.problem import CoalitionCounts, count_coalitions, has_bounds, problem_for
 from laura_engine.decisions.solving import Solution, solve
+from laura_engine.decisions.uncertainty import listeners_channel
 from laura_engine.evaluation.run import Run, num_cores
 from laura_engine.evaluation.sweep import check_size
+from laura_engine.mappings import from_fields
 from laura_engine.modes.error_rates import ber_exceeds_bler
+from laura_engine.modes.given import DESCRIPTIONS, read_modes
 from laura_engine.modes.standard import named_table, table_name
-from laura_engine.modes.table import check_table
 from laura_engine.modes.targets import Targets
 from laura_engine.modes.thresholds import assess
 from laura_engine.studies import estimate_work, start_run
@@ -26,9 +28,13 @@ __all__ = [  # noqa: RUF022
     "ListenerLinks",
     "count_coalitions",
     "CoalitionCounts",
+    "has_bounds",
+    "problem_for",
+    "listeners_channel",
     "solve",
     "Solution",
     # Driving a sweep
+    "from_fields",
     "check_size",
     "estimate_work",
     "start_run",
@@ -37,7 +43,8 @@ __all__ = [  # noqa: RUF022
     # Mode tables and their thresholds
     "table_name",
     "named_table",
-    "check_table",
+    "read_modes",
+    "DESCRIPTIONS",
     "ber_exceeds_bler",
     "Targets",
     "assess",

@@ -17,6 +17,7 @@ class Case(NamedTuple):
     rr: np.ndarray | None = None
     eavesdroppers: tuple = ()  # of {"se", "re"}
     dr: np.ndarray | None = None
+    at_bounds: dict | None = None  # the fields that listeners are judged on instead
 
     def call(self, function, **more):
         known = {"rr": self.rr, "eavesdroppers": self.eavesdroppers, "dr": self.dr}
@@ -48,6 +49,8 @@ class Case(NamedTuple):
                 yield sum(a), np.array([0 if i in relays else sum(each[i] for each in b) for i in range(n)]), jammer[0]
 
     def heard(self, source, powers, jamming=0.0):
+        if self.at_bounds:
+            return self._replace(**self.at_bounds, at_bounds=None).heard(source, powers, jamming)
         x = np.asarray(source)[..., None] * self.sr * 10 ** (self.policy.margin_db.sr / 10)
         most = np.zeros(np.broadcast(source, x[..., :1].sum(-1), powers[..., :1].sum(-1)).shape)
         for a, b, jammer in self.listeners():

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions import hearing
-from laura_engine.decisions.frames import read_dr
+from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
 from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.decisions.problem import problem_for
+from laura_engine.decisions.uncertainty import listeners_channel
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import RELAY_POWER
 from laura_engine.reprs import brief
@@ -31,6 +32,7 @@ class Audit:
         closest_listener, listener_snr_db: who hears most, and how much. None if nobody hears anything.
         listeners: each listener's SNR in dB, the loudest first; None for one that hears nothing.
         secrecy_rate: in bit/s/Hz, against the closest listener.
+        leak_probability: with `estimation`, the most that a frame leaks with if it is called secure. Else None.
     """
 
     secure: bool
@@ -46,6 +48,7 @@ class Audit:
     listener_snr_db: float | None
     listeners: dict[Listener, float | None] = field(repr=False)
     secrecy_rate: float
+    leak_probability: float | None = None
 
     def __repr__(self) -> str:
         shown = ("secure", "reliable", "affordable", "security_margin_db", "reliability_margin_db", "closest_listener")
@@ -90,12 +93,15 @@ def audit(
     if not policy.enforce_security or (destination_power and not policy.jamming):
         policy = replace(policy, enforce_security=True, jamming=policy.jamming or destination_power > 0)
     check_link_margins(policy._margins)
-    listener_links = read_listener_links((n,), rr, eavesdroppers, policy.leak_probability)
-    threats = problem_for(policy, n, listener_links).threats
+    listener_links = read_listener_links((n,), rr, eavesdroppers)
+    problem, frames = (
+        problem_for(policy, n, listener_links),
+        Frames(links[None], None, listener_links, read_dr(dr, (n,))),
+    )
 
-    channel = hearing.Channel.of(links[None], listener_links and listener_links.snrs, read_dr(dr, (n,)))
+    channel = hearing.Channel.of(frames.links, None, frames.dr)
     listeners = hearing.coalitions(policy, n, listener_links.num_eavesdroppers if listener_links else 0)
-    [heard] = hearing.listener_snrs(channel, sending, listeners, policy._margins)
+    [heard] = hearing.listener_snrs(listeners_channel(problem, frames), sending, listeners, policy._margins)
     [snr], loudest = hearing.destination_snr(channel, sending, policy._margins), heard.max(initial=0.0)
     broken = [name for name, frames in hearing.power_faults(policy, sending).items() if frames[0]]
     secure, reliable, basis = policy._assessments[tm - 1][:3] if tm else (0.0, np.inf, None)
@@ -104,7 +110,7 @@ def audit(
         reliable=bool(snr >= reliable * from_db(policy.reliability_offset_db)),
         affordable=not broken,
         broken_limits=broken,
-        secure_against=threats,
+        secure_against=problem.threats,
         security_basis=basis,
         equivalent_snr_db=finite_db(snr),
         reliability_margin_db=finite_db(snr / reliable),
@@ -113,6 +119,7 @@ def audit(
         listener_snr_db=finite_db(loudest),
         listeners={listeners[each]: finite_db(heard[each]) for each in np.argsort(-heard, kind="stable")},
         secrecy_rate=float(hearing.secrecy_rate(snr, loudest)),
+        leak_probability=problem.leak_probability if problem.bounds else None,
     )
 
 

@@ -54,7 +54,7 @@ def decide(
         )
     links = one_frame(sd, sr, rd)
     shape = (len(links) // 2,)
-    listener_links = read_listener_links(shape, rr, eavesdroppers, policy.leak_probability)
+    listener_links = read_listener_links(shape, rr, eavesdroppers)
     frames = Frames(links[None], mean_sr, listener_links, read_dr(dr, shape))
     try:
         return solve(frames, policy, offset_db).decisions()[0]
@@ -92,6 +92,6 @@ def decide_many(
         raise InputError(f"Give shape ({len(direct)}, relays), not {first.shape}.", "sr")
     if second.shape != first.shape:
         raise InputError(f"Give the shape of sr, {first.shape}, not {second.shape}.", "rd")
-    listener_links = read_listener_links(first.shape, rr, eavesdroppers, policy.leak_probability)
+    listener_links = read_listener_links(first.shape, rr, eavesdroppers)
     frames = Frames(np.column_stack((direct, first, second)), mean_sr, listener_links, read_dr(dr, first.shape))
     return solve(frames, policy).arrays()

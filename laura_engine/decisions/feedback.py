@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.hearing import Channel, Sending, listener_snrs
 from laura_engine.decisions.inputs import Unit, as_snrs, in_linear, mean_sr_rows, offset_factor
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
@@ -17,6 +18,7 @@ from laura_engine.decisions.plan import margin_factor
 from laura_engine.decisions.policy import Policy
 from laura_engine.decisions.problem import SolverProblem, problem_for
 from laura_engine.decisions.results import Decision, build_decision
+from laura_engine.decisions.uncertainty import listeners_channel
 from laura_engine.errors import InputError
 from laura_engine.limits import GUARD, MAX_SOUNDED_SUBSETS
 from laura_engine.schemes import SCHEMES, PowerRule, Selection
@@ -77,7 +79,7 @@ def _probe(
         )
     if sr.ndim != 1:
         raise InputError("Give one value a relay.", "sr")
-    listener_links = read_listener_links(sr.shape, rr, eavesdroppers, policy.leak_probability)
+    listener_links = read_listener_links(sr.shape, rr, eavesdroppers)
     problem = problem_for(policy, len(sr), listener_links)
     plans = problem.plans.copy()
     adaptive = plans["power_rule"][0] == PowerRule.ADAPTIVE
@@ -86,7 +88,8 @@ def _probe(
     links = np.concatenate(([0.0], sr, np.ones_like(sr)))
     selected, sources = np.zeros(len(sr), bool), np.zeros(len(policy.modes))
     means = mean_sr_rows(policy, mean_sr, 1, len(sr))[0]
-    kernels().plan_soundings(plans, links, links[1:], means, selected, sources)
+    channel = listeners_channel(problem, Frames(links[None], None, listener_links))
+    kernels().plan_soundings(plans, links, channel.sr[0], means, selected, sources)
 
     size = int(plans["num_cooperating"][0])
     relays = np.flatnonzero(selected).tolist() if size else []
@@ -96,9 +99,7 @@ def _probe(
     if adaptive or (listener_links and num_subsets > 1):
         return Probe(relays, None, None), problem, None
     subsets = [list(subset) for subset in combinations(relays, size)] if num_subsets <= MAX_SOUNDED_SUBSETS else None
-    listening = _Listening(
-        policy, problem, Channel.of(links[None], listener_links and listener_links.snrs), 1.0 * selected * (size > 0)
-    )
+    listening = _Listening(policy, problem, channel, 1.0 * selected * (size > 0))
     if not problem.plain:
         sources = listening.secure_sources(sources)
     return Probe(relays, subsets, [source or None for source in sources.tolist()]), problem, listening

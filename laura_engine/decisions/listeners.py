@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from laura_engine.decisions.inputs import as_floats, as_snrs, bad_snr
 from laura_engine.errors import InputError
-from laura_engine.limits import GUARD, MAX_EAVESDROPPERS, SNR_LINEAR
+from laura_engine.limits import MAX_EAVESDROPPERS, SNR_LINEAR
 from laura_engine.units import Floats
 
 
@@ -38,10 +38,12 @@ class ListenerLinks(NamedTuple):
         snrs: shape (frames or 1, relays + eavesdroppers, 1 + relays). A row holds what one of them hears of the
             source (0 for a relay, whose `sr` says it), then of each relay.
         overhearing: whether the links between relays are known.
+        by_means: the rows that hold an eavesdropper's mean SNRs.
     """
 
     snrs: Floats
     overhearing: bool
+    by_means: tuple[int, ...] = ()
 
     @property
     def num_eavesdroppers(self) -> int:
@@ -50,7 +52,7 @@ class ListenerLinks(NamedTuple):
 
 
 def read_listener_links(
-    shape: tuple[int, ...], rr: ArrayLike | None, eavesdroppers: Eavesdroppers | None, leak_probability: float | None
+    shape: tuple[int, ...], rr: ArrayLike | None, eavesdroppers: Eavesdroppers | None
 ) -> ListenerLinks | None:
     """Check the listeners of a frame or frames whose `sr` has this shape. None if there are none."""
     if rr is None and not eavesdroppers:
@@ -69,24 +71,7 @@ def read_listener_links(
                 by_means.append(n + index)
         except InputError as error:
             raise error.inside("eavesdroppers", index) from None
-    if by_means:
-        snrs[:, by_means] = fading_upper_bounds(snrs[:, by_means], leak_probability)
-    return ListenerLinks(snrs, rr is not None)
-
-
-def fading_upper_bounds(means: Floats, leak_probability: float | None) -> Floats:
-    """Levels that no link of a frame passes, but with this probability. `means` has shape (frames, listeners, links).
-
-    Under Rayleigh fading a link passes `-mean * ln(e)` with probability `e`. The live links get equal shares, which
-    is safe however their fades depend on one another.
-    """
-    if leak_probability is None:
-        raise InputError(
-            "An eavesdropper that is known by its means can hear any SNR. Say what chance of a leak you accept.",
-            "leak_probability",
-        )
-    live = np.maximum(np.count_nonzero(means, axis=(1, 2), keepdims=True), 1)
-    return np.asarray(means * np.log(live / leak_probability) * (1 + GUARD))
+    return ListenerLinks(snrs, rr is not None, tuple(by_means))
 
 
 def _between_relays(rr: ArrayLike, shape: tuple[int, ...]) -> Floats:

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.hearing import Channel, Sending, destination_snr, listener_snrs, power_faults
 from laura_engine.decisions.inputs import as_floats
 from laura_engine.decisions.policy import Policy
 from laura_engine.decisions.problem import SolverProblem
+from laura_engine.decisions.uncertainty import listeners_channel
 from laura_engine.errors import InputError
 from laura_engine.solver.records import RESULT, Obstacle, Records
 from laura_engine.units import Floats
@@ -63,18 +65,16 @@ def _powers(policy: Policy, links: Floats) -> Sending:
     return sending
 
 
-def follow_rule(
-    policy: Policy, problem: SolverProblem, links: Floats, offset: float, listener_links: Floats | None
-) -> tuple[Records, Floats]:
+def follow_rule(policy: Policy, problem: SolverProblem, frames: Frames, offset: float) -> tuple[Records, Floats]:
     """As the solver: `RESULT` records, and the relays' powers."""
-    plan, sending, channel = problem.plans[0], _powers(policy, links), Channel.of(links, listener_links)
+    plan, sending, channel = problem.plans[0], _powers(policy, frames.links), Channel.of(frames.links, None)
     snr = destination_snr(channel, sending, policy._margins)
-    everyone = listener_snrs(channel, sending, list(problem.listeners), policy._margins)
+    everyone = listener_snrs(listeners_channel(problem, frames), sending, list(problem.listeners), policy._margins)
     heard, allowed = everyone.max(axis=1, initial=0.0), np.array(policy._mode_order.allowed)
     thresholds, goals = np.append(0.0, plan["secure"]), np.append(np.inf, plan["reliable"] * offset)
     secure, reliable = heard[:, None] <= thresholds * (1 + _ROUNDING), snr[:, None] >= goals * (1 + 100 * _ROUNDING)
     tm = np.append(0, allowed)[((secure & reliable)[:, allowed] * np.arange(1, len(allowed) + 1)).max(axis=1)]
-    frames, following = np.arange(len(tm)), np.array(policy._mode_order.next_faster)[tm]
+    rows, following = np.arange(len(tm)), np.array(policy._mode_order.next_faster)[tm]
     scale = np.where(heard > thresholds[tm], 1 - 10 * _ROUNDING, 1.0) * (tm > 0)
 
     def obstacle(within_reach: Floats) -> Floats:
@@ -85,6 +85,6 @@ def follow_rule(
     results["source"], results["snr"], results["heard"] = sending.source * scale, snr * scale, heard * scale
     results["closest"] = everyone.argmax(axis=1) if everyone.size else 0
     results["outage"] = obstacle(reliable[:, allowed].any(axis=1)) * (tm == 0)
-    results["next_obstacle"] = obstacle(reliable[frames, following]) * (following > 0)
-    results["next_snr"] = snr * secure[frames, following]
+    results["next_obstacle"] = obstacle(reliable[rows, following]) * (following > 0)
+    results["next_snr"] = snr * secure[rows, following]
     return results, sending.relays * scale[:, None]

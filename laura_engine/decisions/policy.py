@@ -1,13 +1,15 @@
 """Everything about a decision except the frame's SNRs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, get_args
 
 from laura_engine import limits
+from laura_engine.decisions.estimation import Estimation, SnrBounds
 from laura_engine.errors import InputError, require_choice, require_count, require_number
-from laura_engine.modes.standard import named_table, table_name
+from laura_engine.mappings import from_fields
+from laura_engine.modes.given import read_modes
 from laura_engine.modes.table import BUILT_IN_MODES, Mode, ModeOrder, order_modes
 from laura_engine.modes.targets import Targets, given
 from laura_engine.modes.thresholds import Assessment, Thresholds, assess
@@ -69,7 +71,8 @@ class Policy:
         max_relay_power: one limit for every relay, or one a relay.
         trusted_relays: relays that may decode, and so do not bound the source's power.
         colluding: any this many untrusted relays and eavesdroppers may pool what they hear.
-        leak_probability: the chance allowed for an eavesdropper that is known by its means to hear too much.
+        estimation: how the SNRs were estimated from pilots. Security is then checked on confidence bounds.
+        leak_probability: the most that a frame may leak with, given `estimation` or eavesdroppers known by their means.
         jamming: lets the destination jam the relays while the source sends.
         max_destination_power: the limit of its amplifier.
         min_power: a radio that sends at all sends at this or more.
@@ -77,7 +80,8 @@ class Policy:
         objective: within the fastest mode, the highest SNR or the least total power.
         margin_db: the measurement error to withstand: one number for all links, or `Margins`.
         reliability_offset_db: added to every reliable threshold, and to no secure one.
-        modes: the mode table in any order, or the name of one. A mode's number is its place, from 1.
+        modes: the name of a table, or modes in any order, each a `Mode` or a dictionary as in a request. A mode's
+            number is its place, from 1.
         max_tm: the highest mode number allowed.
         max_search_steps: the search's budget for one frame.
         rule: your own power rule, in place of the scheme. `rule(sd, sr, rd)` gets linear SNRs of shapes (frames,),
@@ -106,6 +110,7 @@ class Policy:
     max_relay_power: float | Sequence[float] | None = None
     trusted_relays: Sequence[int] = ()
     colluding: int = 1
+    estimation: Estimation | Mapping[str, int] | None = None
     leak_probability: float | None = None
     jamming: bool = False
     max_destination_power: float | None = None
@@ -114,7 +119,7 @@ class Policy:
     objective: Objective = "max_snr"
     margin_db: Margins | Mapping[str, float] | float = field(default_factory=Margins)
     reliability_offset_db: float = 0.0
-    modes: Sequence[Mode] | str = field(default=BUILT_IN_MODES, repr=False)
+    modes: Sequence[Mode | Mapping[str, Any]] | str = field(default=BUILT_IN_MODES, repr=False)
     max_tm: int | None = None
     max_search_steps: int = limits.MAX_SEARCH_STEPS
     rule: Callable[[Floats, Floats, Floats], Any] | None = None
@@ -125,12 +130,15 @@ class Policy:
     _table: tuple[Mode, ...] = field(init=False, repr=False)
     _assessments: tuple[Assessment, ...] = field(init=False, repr=False)
     _mode_order: ModeOrder = field(init=False, repr=False)
+    # By the number of links that share the leak probability.
+    _bounds: dict[int, SnrBounds] = field(init=False, repr=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scheme", find_scheme(self.scheme).name)
-        object.__setattr__(self, "trusted_relays", tuple(self.trusted_relays))
+        object.__setattr__(self, "trusted_relays", _listed(self.trusted_relays))
         self._read_table()
         self._read_margins()
+        self._read_estimation()
         self._check_functions()
         if self.num_cooperating is not None:
             require_count(self.num_cooperating, (0, limits.MAX_RELAYS), "num_cooperating")
@@ -142,7 +150,7 @@ class Policy:
         if isinstance(self.max_relay_power, Real | float | int):
             require_number(self.max_relay_power, limits.RELAY_POWER, "max_relay_power")
         elif self.max_relay_power is not None:
-            object.__setattr__(self, "max_relay_power", tuple(self.max_relay_power))
+            object.__setattr__(self, "max_relay_power", _listed(self.max_relay_power))
             for index, limit in enumerate(self.max_relay_power):
                 require_number(limit, limits.RELAY_POWER, "max_relay_power", index)
         for index, relay in enumerate(self.trusted_relays):
@@ -162,7 +170,7 @@ class Policy:
         return brief("Policy", {"scheme": self.scheme, **unusual(self), **table})
 
     def _read_margins(self) -> None:
-        margins = self.margin_db
+        margins = 0.0 if self.margin_db is None else self.margin_db
         if isinstance(margins, Mapping):
             for link in margins:
                 require_choice(link, tuple(each.name for each in fields(Margins)), "margin_db")
@@ -172,6 +180,16 @@ class Policy:
             margins = Margins(sd=margins, sr=margins, rd=margins, equivalent=margins)
         object.__setattr__(self, "margin_db", margins)
         object.__setattr__(self, "_margins", margins)
+
+    def _read_estimation(self) -> None:
+        if self.estimation is None:
+            return
+        object.__setattr__(self, "estimation", from_fields(Estimation, self.estimation, "estimation"))
+        if self.leak_probability is None:
+            raise InputError(
+                "An estimate can be wrong by any amount. Say what chance of a leak you accept, such as 0.001.",
+                "leak_probability",
+            )
 
     def _check_functions(self) -> None:
         for name in ("rule", "selection"):
@@ -193,7 +211,7 @@ class Policy:
             raise InputError("The destination sends only to jam. Set jamming, or remove this.", "max_destination_power")
 
     def _read_table(self) -> None:
-        modes = named_table(table_name(self.modes)) if isinstance(self.modes, str) else tuple(self.modes)
+        modes = BUILT_IN_MODES if self.modes is None else read_modes(self.modes)
         require_choice(self.listener_decoder, get_args(ListenerDecoder), "listener_decoder")
         if self.max_tm is not None:
             require_count(self.max_tm, (1, limits.MAX_MODES), "max_tm")
@@ -208,6 +226,11 @@ class Policy:
         }
         for name, value in derived.items():
             object.__setattr__(self, name, value)
+
+
+def _listed(values: Any) -> tuple[Any, ...]:
+    """A bare value stands for a list of one, as in a request."""
+    return tuple(values) if isinstance(values, Iterable) else (values,)
 
 
 def assess_policy(policy: Policy) -> list[tuple[Mode, Assessment]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from laura_engine.decisions.estimation import Estimation, SnrBounds
 from laura_engine.decisions.listeners import ListenerLinks
 from laura_engine.decisions.plan import make_plan
 from laura_engine.decisions.policy import Policy
@@ -27,6 +28,8 @@ class SolverProblem(NamedTuple):
         coalitions: the same as rows of `ListenerLinks.snrs`. Shape (listeners, members).
         plain: whether this is the paper's problem.
         own_policy: the policy, if it has a function of the user's.
+        leak_probability: the policy's.
+        num_uncertain, bounds: with `estimation`, how many links share that probability, and the bounds for a share.
     """
 
     plans: Records
@@ -35,6 +38,9 @@ class SolverProblem(NamedTuple):
     coalitions: NDArray[np.int64]
     plain: bool
     own_policy: Policy | None
+    leak_probability: float | None
+    num_uncertain: int
+    bounds: SnrBounds | None
 
 
 def problem_for(
@@ -67,6 +73,7 @@ class CoalitionCounts(NamedTuple):
         size, number: of the largest coalitions.
         several_observations: whether any has more than one observation.
         plain: whether this is the paper's problem.
+        num_uncertain: how many links' errors can make a frame leak.
     """
 
     rows: list[int]
@@ -74,6 +81,7 @@ class CoalitionCounts(NamedTuple):
     number: int
     several_observations: bool
     plain: bool
+    num_uncertain: int
 
 
 @lru_cache(maxsize=128)
@@ -82,16 +90,38 @@ def count_coalitions(policy: Policy, num_relays: int, overhearing: bool, num_eav
     trusted = set(policy.trusted_relays)
     rows = [row for row in range(num_relays + num_eavesdroppers) if row not in trusted]
     size = max(min(policy.colluding, len(rows)), 1)
-    several_observations = (overhearing and num_relays > 1) or num_eavesdroppers > 0 or size > 1
+    second_slot = (overhearing and num_relays > 1) or num_eavesdroppers > 0
+    several_observations = second_slot or size > 1
     plain = not (several_observations or policy.jamming or policy.min_power or policy.power_step_db)
-    return CoalitionCounts(rows, size, math.comb(len(rows), size), several_observations, plain)
+    if second_slot:  # Who hears most depends on the powers, and so on the errors. Every link counts.
+        between_relays = overhearing * (len(rows) - num_eavesdroppers) * (num_relays - 1)
+        num_uncertain = num_relays + between_relays + num_eavesdroppers * (1 + num_relays)
+    elif policy.jamming:  # The same, for each untrusted relay's sr and dr.
+        num_uncertain = max(2 * len(rows), 1)
+    else:  # The truly strongest coalition hears most at any power, so only its members' errors count.
+        num_uncertain = size
+    return CoalitionCounts(rows, size, math.comb(len(rows), size), several_observations, plain, num_uncertain)
+
+
+def has_bounds(policy: Policy, counts: CoalitionCounts) -> bool:
+    """Whether `make_problem` can do without solving for confidence bounds, which takes tens of milliseconds."""
+    return policy.estimation is None or not policy.enforce_security or counts.num_uncertain in policy._bounds
+
+
+def _bounds(policy: Policy, num_uncertain: int) -> SnrBounds | None:
+    if not (isinstance(policy.estimation, Estimation) and policy.leak_probability and policy.enforce_security):
+        return None
+    if num_uncertain not in policy._bounds:
+        share = policy.leak_probability / num_uncertain
+        policy._bounds[num_uncertain] = SnrBounds(policy.estimation, share, with_lower=policy.jamming)
+    return policy._bounds[num_uncertain]
 
 
 @lru_cache(maxsize=128)
 def make_problem(policy: Policy, num_relays: int, overhearing: bool, num_eavesdroppers: int) -> SolverProblem:
     """Refuses too many coalitions, and jamming against listeners that can cancel it."""
     plans = make_plan(policy, num_relays)
-    rows, size, count, several_observations, plain = count_coalitions(
+    rows, size, count, several_observations, plain, num_uncertain = count_coalitions(
         policy, num_relays, overhearing, num_eavesdroppers
     )
     if count > MAX_COALITIONS:
@@ -125,4 +155,7 @@ def make_problem(policy: Policy, num_relays: int, overhearing: bool, num_eavesdr
         np.array(coalitions, np.int64).reshape(-1, size),
         plain,
         policy if policy.rule or policy.selection else None,
+        policy.leak_probability,
+        num_uncertain,
+        _bounds(policy, num_uncertain),
     )

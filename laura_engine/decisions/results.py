@@ -56,6 +56,8 @@ class Decision:
         closest_listener, listener_snr_db: who hears most, and how much. None if nobody hears anything.
         destination_power: what the destination jams with.
         optimality_gap_db: 0 unless the search ran out of steps; then the most SNR that it may have missed.
+        leak_probability: with `estimation`, the most that the frame leaks with, on any true channel. The listeners'
+            SNRs and the security margin are then confidence bounds. None without it, and with security off.
     """
 
     tm: int
@@ -75,6 +77,7 @@ class Decision:
     closest_listener: Listener | None = None
     listener_snr_db: float | None = None
     destination_power: float = 0.0
+    leak_probability: float | None = None
 
     @property
     def outage(self) -> bool:
@@ -121,8 +124,10 @@ def build_decision(
         blamed = offset_db > 0 and shortfall is not None and 0 < shortfall <= offset_db
         next_mode = NextMode(following, "offset" if blamed else REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
+    promise = problem.leak_probability if problem.bounds else None
     if not tm:
-        return Decision(0, None, REASONS[outage], 0.0, powers, next_mode, gap_db, secure_against=problem.threats)
+        outcome = (0, None, REASONS[outage], 0.0, powers, next_mode, gap_db)
+        return Decision(*outcome, secure_against=problem.threats, leak_probability=promise)
 
     mode = policy._table[tm - 1]
     return Decision(
@@ -137,4 +142,5 @@ def build_decision(
         problem.listeners[closest] if overheard else None,
         finite_db(overheard),
         jamming,
+        promise,
     )

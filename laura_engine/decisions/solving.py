@@ -14,6 +14,7 @@ from laura_engine.decisions.own_rules import follow_rule, selected
 from laura_engine.decisions.policy import Policy, check_link_margins
 from laura_engine.decisions.problem import SolverProblem, problem_for
 from laura_engine.decisions.results import OFFSET, REASONS, Decision, build_decision
+from laura_engine.decisions.uncertainty import security_links
 from laura_engine.errors import InputError
 from laura_engine.limits import SNR_LINEAR
 from laura_engine.solver import kernels
@@ -92,24 +93,31 @@ def run_kernel(
     problem: SolverProblem, frames: Frames, mean_sr: Floats, offset: float, *, explain: bool
 ) -> tuple[Records, Floats]:
     """The `RESULT` records and the relays' powers. With `explain`, the records say what blocks the next mode."""
-    links, listener_links = frames.links, frames.listener_links and frames.listener_links.snrs
-    n = links.shape[1] // 2
+    links, n = frames.links, frames.num_relays
     if own := problem.own_policy:
         _check_range(links)
         if own.rule:
-            return follow_rule(own, problem, links, offset, listener_links)
+            return follow_rule(own, problem, frames, offset)
         mean_sr = selected(own, links)
     results, powers = np.zeros(len(links), RESULT), np.zeros((len(links), n))
-    arguments = problem.plans, np.ascontiguousarray(links), _NO_BOUNDS, mean_sr, offset, explain, results, powers
+    sr, least_dr, listener_links = security_links(problem, frames)
+    sr_upper = _NO_BOUNDS if sr is None else np.ascontiguousarray(sr)
+    arguments = problem.plans, np.ascontiguousarray(links), sr_upper, mean_sr, offset, explain, results, powers
     if problem.plain:
         bad_link = kernels().decide_frames(*arguments)
     else:
         heard = np.zeros((1, n, 1 + n)) if listener_links is None else listener_links
-        dr = _NO_DR if frames.dr is None else np.stack((frames.jamming_links, frames.jamming_links), axis=1)
-        bad_link = kernels().defend_frames(*arguments, heard, problem.coalitions, dr)
+        bad_link = kernels().defend_frames(*arguments, heard, problem.coalitions, _dr_rows(frames, least_dr))
     if bad_link >= 0:  # The kernels check the range as they go, which costs less than NumPy would.
         raise _out_of_range(links, bad_link)
     return results, powers
+
+
+def _dr_rows(frames: Frames, least: Floats | None) -> Floats:
+    if frames.dr is None and least is None:
+        return _NO_DR
+    dr = frames.jamming_links
+    return np.ascontiguousarray(np.stack((dr if least is None else least, dr), axis=1))
 
 
 def _check_range(links: Floats) -> None:

@@ -15,8 +15,8 @@ from pydantic import (
     model_validator,
 )
 
-from laura_engine import BerCurve, BerFit, FixedThresholds, InputError, Mode, limits
-from laura_engine.internal import check_table, named_table, table_name
+from laura_engine import InputError, Mode, limits
+from laura_engine.internal import DESCRIPTIONS, named_table, read_modes, table_name
 from laura_engine.limits import BITS, FIT_EXPONENT, FIT_PARAMETER
 from laura_engine.terms import BER_TARGET_DESTINATION, BER_TARGET_RELAY, TABLE_NAMES
 from laura_service.http.schemas import (
@@ -122,16 +122,9 @@ class ModeSpec(Schema):
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
-        if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
+        if sum(getattr(self, kind) is not None for kind in DESCRIPTIONS) != 1:
             raise invalid("Give exactly one of fit, thresholds and curve.")
         return self
-
-
-_KINDS: dict[str, type[BerFit | FixedThresholds | BerCurve]] = {
-    "fit": BerFit,
-    "thresholds": FixedThresholds,
-    "curve": BerCurve,
-}
 
 
 def _limit_points(specs: tuple[ModeSpec, ...]) -> tuple[ModeSpec, ...]:
@@ -176,24 +169,13 @@ class ModeFile(Schema):
 @lru_cache(maxsize=64)
 def to_modes(specs: tuple[ModeSpec, ...] | str) -> tuple[Mode, ...]:
     """The engine's table. Equal specs give the same objects, which remember their knees and envelopes."""
-    if isinstance(specs, str):
-        return named_table(specs)
-    modes = []
-    for index, spec in enumerate(specs):
-        fields = spec.model_dump(exclude_none=True)
-        [kind] = fields.keys() & _KINDS
-        try:
-            modes.append(Mode(performance=_KINDS[kind](**fields.pop(kind)), **fields))
-        except InputError as error:
-            raise error.inside("modes", index, kind) from None
-    check_table(modes)
-    return tuple(modes)
+    return read_modes(specs if isinstance(specs, str) else [spec.model_dump(exclude_none=True) for spec in specs])
 
 
 def to_spec(mode: Mode) -> ModeSpec:
     """The inverse of `to_modes`, for one mode."""
     fields = asdict(mode)
-    [kind] = (kind for kind, type_ in _KINDS.items() if isinstance(mode.performance, type_))
+    [kind] = (kind for kind, type_ in DESCRIPTIONS.items() if isinstance(mode.performance, type_))
     return ModeSpec.model_validate({kind: fields.pop("performance"), **fields})
 
 

@@ -157,7 +157,7 @@ class Replay:
         for first, second in (("se", "re"), ("mean_se", "mean_re")):
             for place, direct in enumerate(given[first].T if first in given else ()):
                 outsiders.append({first: direct, second: given.get(second, snrs)[:, place * n : (place + 1) * n]})
-        return read_listener_links((len(snrs), n), rr, outsiders, self._policy.leak_probability)
+        return read_listener_links((len(snrs), n), rr, outsiders)
 
     def _in_dbm(self, powers: dict[str, Floats]) -> dict[str, Floats]:
         """As `/decide` gives them. Silence becomes -inf, which is written as no value."""
