@@ -6,6 +6,7 @@ from typing import get_args
 
 import numpy as np
 
+from laura_engine.decisions.estimation import Estimation
 from laura_engine.errors import InputError, require_choice, require_number
 from laura_engine.limits import ERROR_DB, K_FACTOR_DB, NAKAGAMI_M
 from laura_engine.terms import FadingModel
@@ -40,16 +41,25 @@ class CsiError:
         correlation: of the scattered channel between measurement and transmission; 1 is up to date.
         error_std_db: the standard deviation of a Gaussian error on each SNR in dB.
         error_bound_db: the half-width of a uniform error on each SNR in dB.
+        pilots, noise_samples: each SNR is estimated from so many, with the errors that an `Estimation` assumes.
     """
 
     correlation: float = 1.0
     error_std_db: float = 0.0
     error_bound_db: float = 0.0
+    pilots: int | None = None
+    noise_samples: int | None = None
 
     def __post_init__(self) -> None:
         require_number(self.correlation, (0.0, 1.0), "correlation")
         require_number(self.error_std_db, ERROR_DB, "error_std_db")
         require_number(self.error_bound_db, ERROR_DB, "error_bound_db")
+        if self._estimation is None and self.noise_samples is not None:
+            raise InputError("noise_samples belongs to estimates from pilots. Add how many there are.", "pilots")
+
+    @property
+    def _estimation(self) -> Estimation | None:
+        return None if self.pilots is None else Estimation(pilots=self.pilots, noise_samples=self.noise_samples)
 
 
 def draw_fades(
@@ -66,6 +76,14 @@ def draw_fades(
     if csi and csi.error_bound_db:
         measured = measured * from_db(rng.uniform(-csi.error_bound_db, csi.error_bound_db, shape))
     return true, measured
+
+
+def draw_estimates(rng: np.random.Generator, snrs: Floats, estimation: Estimation) -> Floats:
+    """Each SNR as a receiver estimates it from pilots, with its own measurement of the noise."""
+    pilots, noise_samples = estimation._sizes
+    in_phase, quadrature = rng.normal(0.0, math.sqrt(0.5 / pilots), (2, *snrs.shape))
+    noise = rng.gamma(noise_samples, 1 / noise_samples, snrs.shape)
+    return np.asarray(((np.sqrt(snrs) + in_phase) ** 2 + quadrature**2) / noise)
 
 
 def _nakagami(rng: np.random.Generator, shape: tuple[int, int], m: float, rho: float) -> tuple[Floats, Floats]:

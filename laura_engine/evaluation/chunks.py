@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from laura_engine.evaluation.channels import CsiError, Fading, draw_fades
+from laura_engine.evaluation.channels import CsiError, Fading, draw_estimates, draw_fades
 from laura_engine.evaluation.tally import Tally
 from laura_engine.solver import kernels
 from laura_engine.solver.records import Records
@@ -23,8 +24,15 @@ class Draws(NamedTuple):
 
     def fades(self, num_links: int, *stream: int) -> tuple[Floats, Floats]:
         """True and measured, with shape (frames, links). Each `stream` is independent of the others."""
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.number, *stream)))
-        return draw_fades(rng, (self.frames, num_links), self.fading, self.csi)
+        return draw_fades(self._generator(*stream), (self.frames, num_links), self.fading, self.csi)
+
+    def estimates(self, snrs: Floats, stream: int, exists: NDArray[np.bool_] | bool = True) -> Floats:
+        """What receivers make of these SNRs, if they estimate them from pilots. A link that does not exist stays 0."""
+        estimation = self.csi and self.csi._estimation
+        return draw_estimates(self._generator(stream), snrs, estimation) * exists if estimation else snrs
+
+    def _generator(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.number, *stream)))
 
 
 @dataclass(frozen=True)

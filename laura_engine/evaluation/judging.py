@@ -7,7 +7,7 @@ import numpy as np
 
 from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.hearing import Channel, Sending, destination_snr, listener_snrs, secrecy_rate
-from laura_engine.decisions.listeners import ListenerLinks, fading_upper_bounds
+from laura_engine.decisions.listeners import ListenerLinks
 from laura_engine.decisions.problem import SolverProblem
 from laura_engine.decisions.solving import run_kernel
 from laura_engine.evaluation.chunks import Draws
@@ -28,7 +28,6 @@ class SweepPolicy(NamedTuple):
 
     problem: SolverProblem
     mode_table: Floats
-    leak_probability: float | None
 
 
 @dataclass(frozen=True)
@@ -50,12 +49,13 @@ class JudgingChunk:
 
     def __call__(self) -> tuple[list[int], Tally]:
         true, measured = self.draws.fades(len(self.means))
-        links, means = np.minimum(self.means * measured, SNR_LINEAR[1]), self.listener_means
+        links, means = np.minimum(self.draws.estimates(self.means * measured, 2), SNR_LINEAR[1]), self.listener_means
         true_listeners = measured_listeners = None
         if means is not None:
             true_listeners, measured_listeners = (
                 means * each.reshape(-1, *means.shape) for each in self.draws.fades(means.size, 1)
             )
+            measured_listeners = self.draws.estimates(measured_listeners, 3, exists=means > 0)
         results, powers = self._decide(self.policy, links, measured_listeners)
         # Column by column, NumPy's inner loops run over the frames and not over a few relays.
         channel = Channel.of(np.multiply(self.means, true, order="F"), true_listeners)
@@ -69,18 +69,21 @@ class JudgingChunk:
         return [self.point], {name: np.array([total], np.float64) for name, total in sums.items()}
 
     def _decide(self, policy: SweepPolicy, links: Floats, listener_links: Floats | None) -> tuple[Records, Floats]:
-        if not (self.threats and self.threats.defend):
-            listener_links = None
-        if listener_links is not None and self.listener_means is not None and policy.leak_probability:
-            listener_links, outsiders = listener_links.copy(), slice(listener_links.shape[2] - 1, None)
-            listener_links[:, outsiders] = fading_upper_bounds(
-                self.listener_means[None, outsiders], policy.leak_probability
-            )
         # Copies, since arrays that came over a network may be read-only, which would mean another compile.
         problem = policy.problem
         problem = problem._replace(plans=problem.plans.copy(), coalitions=problem.coalitions.copy())
-        frames = Frames(links, None, None if listener_links is None else ListenerLinks(listener_links, True))
+        frames = Frames(links, None, self._known_listeners(problem, listener_links))
         return run_kernel(problem, frames, self.means[None, 1:].copy(), 1.0, explain=False)
+
+    def _known_listeners(self, problem: SolverProblem, measured: Floats | None) -> ListenerLinks | None:
+        """What decisions know of the listeners. With a leak probability, that is only the eavesdroppers' means."""
+        if measured is None or self.listener_means is None or not (self.threats and self.threats.defend):
+            return None
+        outsiders = list(range(measured.shape[2] - 1, measured.shape[1])) if problem.leak_probability else []
+        if outsiders:
+            measured = measured.copy()
+            measured[:, outsiders] = self.listener_means[outsiders]
+        return ListenerLinks(measured, self.threats.overhearing, tuple(outsiders))
 
     def _judge(self, channel: Channel, results: Records, powers: Floats) -> dict[str, Floats | float]:
         sending, tm = Sending(results["source"].copy(), powers, results["jamming"].copy()), results["tm"].copy()

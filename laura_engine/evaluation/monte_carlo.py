@@ -27,7 +27,7 @@ def _sweep_policy(sweep: Sweep, policy: Policy) -> SweepPolicy:
     plans = problem.plans.copy()
     plans["min_bound"] = sweep.relay_snr == "min_bound"
     mode_table = np.array([efficiencies(policy), *((0.0, *side) for side in policy.thresholds)])
-    return SweepPolicy(problem._replace(plans=plans), mode_table, policy.leak_probability)
+    return SweepPolicy(problem._replace(plans=plans), mode_table)
 
 
 def _chunk_frames(sweep: Sweep) -> int:

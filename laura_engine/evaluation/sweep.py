@@ -123,12 +123,16 @@ class Sweep(Brief):
     def _check_leak_probability(self, policy: Policy) -> None:
         if policy.leak_probability is None:
             return
-        if not (self.threats and self.threats.defend and len(self.threats.eavesdroppers)):
+        by_means = self.threats and self.threats.defend and len(self.threats.eavesdroppers)
+        if not by_means and policy.estimation is None:
             raise InputError(
-                "This is for defending against eavesdroppers. Add some to threats, or remove it.", "leak_probability"
+                "This is for estimation, or for defending against eavesdroppers. Add one of those, or remove it.",
+                "leak_probability",
             )
-        if self.fading.model != "rayleigh":
-            raise InputError("It holds for Rayleigh fading only. Use that, or remove it.", "leak_probability")
+        if by_means and self.fading.model != "rayleigh":
+            raise InputError(
+                "For eavesdroppers it holds for Rayleigh fading only. Use that, or remove it.", "leak_probability"
+            )
 
     def _check_min_bound(self) -> None:
         if any(policy.rule or SCHEMES[policy.scheme].power_rule == PowerRule.ADAPTIVE for policy in self._policies):
@@ -136,6 +140,8 @@ class Sweep(Brief):
                 "The min bound applies to relays at constant power. Use exact, or only -CPR and -CP schemes.",
                 "relay_snr",
             )
+        if any(policy.estimation for policy in self._policies):
+            raise InputError("estimation is for real radios, which have the exact SNR. Use exact.", "relay_snr")
         if self.csi or self.threats:
             other = "csi" if self.csi else "threats"
             raise InputError(f"Violations are counted on the exact SNR. Use exact, or remove {other}.", "relay_snr")
@@ -168,7 +174,7 @@ class Sweep(Brief):
     @property
     def needs_powers(self) -> bool:
         """Whether each frame's best split is needed, beyond its mode."""
-        own = any(policy.rule or policy.selection for policy in self._policies)
+        own = any(policy.rule or policy.selection or policy.estimation for policy in self._policies)
         return self.power_statistics or self.csi is not None or self.paired or own or not self.plain
 
     @cached_property

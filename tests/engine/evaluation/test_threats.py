@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -92,3 +93,33 @@ def test_threats_without_a_meaning_are_refused(settings, message):
 def test_the_analysis_does_not_pass_threats_over():
     with pytest.raises(InputError, match="no analytical result for threats"):
         analyze(Sweep(policies=[Policy(scheme="LAURA3-CPR")], mean_sd_db=[0], threats=Threats()))
+
+
+@pytest.mark.parametrize(("noise_samples", "efficiency"), [(63, 1.09), (4096, 1.57)])
+def test_the_bound_keeps_estimates_from_leaking(noise_samples, efficiency):
+    known = {"pilots": 64, "noise_samples": noise_samples}
+    raw = Policy(num_cooperating=3, modes="nr-table-1")
+    assert 0.42 < point_of(raw, csi=CsiError(**known)).security_violation_probability < 0.5
+    point = point_of(replace(raw, estimation=known, leak_probability=0.001), 30_000, csi=CsiError(**known))
+    assert point.security_violation_probability_ci95[0] <= 0.001 and point.security_violation_probability > 0
+    assert point.spectral_efficiency == pytest.approx(efficiency, rel=0.015)
+
+
+@pytest.mark.parametrize("threats", [Threats(overhearing=True), Threats(eavesdroppers=[(0.5, 4)])])
+def test_the_bound_covers_a_sweeps_listeners(threats):
+    raw, csi = Policy(num_cooperating=2, leak_probability=0.02 if threats.eavesdroppers else None), CsiError(pilots=256)
+    exposed, bounded = (
+        point_of(policy, 1500, csi=csi, threats=threats, networks=Network.line(num_relays=3))
+        for policy in (raw, replace(raw, estimation={"pilots": 256}, leak_probability=0.02))
+    )
+    assert bounded.security_violation_probability < 0.02 < exposed.security_violation_probability
+    assert bounded.outage_probability < 0.95
+
+
+def test_estimation_without_errors_only_costs_efficiency():
+    cautious = replace(THREE, estimation={"pilots": 64}, leak_probability=0.01)
+    assert 0.5 < point_of(cautious).spectral_efficiency < point_of().spectral_efficiency - 0.1
+    with pytest.raises(InputError, match="no analytical result for estimation"):
+        analyze(Sweep(policies=replace(cautious, num_cooperating=1), mean_sd_db=0))
+    with pytest.raises(InputError, match="pilots: noise_samples belongs to"):
+        CsiError(noise_samples=8)
