@@ -37,6 +37,8 @@ BODIES = {
     "extremes": audited({"sr": [-140, 140, 0], "rr": [[150] * 3] * 3}, colluding=2),
     "dBm": IN_DBM | {"tm": 3, "power_dbm": {"source": 7, "relays": [12, None]}},
     "jammed over unequal floors": NOISY_RELAY,
+    "estimated": audited(EVERYONE, estimation={"pilots": 16}, leak_probability=0.01),
+    "estimated and jammed": audited(power=JAMMED, estimation={"pilots": 16}, leak_probability=0.01),
     "decided": {"snr_db": FRAME | EVERYONE | {"sd": 15}, "colluding": 2},
 }
 

@@ -78,6 +78,9 @@ class AuditResponse(Reply):
     """The threats that were checked."""
     not_checked: list[Threat]
     """The other threats."""
+    leak_probability: float | None = None
+    """With `estimation`: the most that a frame leaks with if it is called secure. The listeners' SNRs are then
+    confidence bounds."""
     security_basis: Basis | None
     """What the mode's secure threshold rests on. Null in outage."""
     equivalent_snr_db: float | None
@@ -122,6 +125,8 @@ def audit_frame(request: AuditRequest, policy: Policy) -> dict[str, Any]:
         "listeners": [listener_info(*each) for each in verdict.listeners.items()],
         "frame_id": request.frame_id,
     }
+    if not verdict.leak_probability:
+        del reply["leak_probability"]
     return reply | {"warning": doubt} if (doubt := doubt_about(frame, unit)) else reply
 
 

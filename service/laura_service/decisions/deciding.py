@@ -4,7 +4,7 @@ from typing import Any, overload
 
 from laura_engine import Decision, InputError, OuterLoop, Policy, decide_from_soundings, probe
 from laura_engine.errors import without_frame
-from laura_engine.internal import CoalitionCounts, count_coalitions, solve
+from laura_engine.internal import CoalitionCounts, count_coalitions, has_bounds, solve
 from laura_engine.warming import Kernel
 from laura_service.decisions.links import as_snrs, doubt_about, linear, listeners_of, optional, to_frames
 from laura_service.decisions.locating import located, locating
@@ -74,9 +74,10 @@ def coalitions_in(frame: Any, policy: Policy) -> CoalitionCounts:
 
 
 def is_quick(frame: Any, policy: Policy) -> bool:
-    """Whether all but the search takes only microseconds. Soundings and long lists of coalitions do not."""
+    """Whether all but the search takes only microseconds. Soundings, many coalitions and new bounds do not."""
     coalitions = coalitions_in(frame, policy)
-    return getattr(frame, "equivalent", None) is None and coalitions.number * coalitions.size <= QUICK_MEMBERS
+    few = coalitions.number * coalitions.size <= QUICK_MEMBERS
+    return few and getattr(frame, "equivalent", None) is None and has_bounds(policy, coalitions)
 
 
 def kernels_for(frame: Any, policy: Policy) -> list[Kernel]:

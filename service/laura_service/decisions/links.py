@@ -60,9 +60,7 @@ def to_frames(frame: Any, unit: str, policy: Policy) -> Frames:
     """One frame of SNRs, as the solver takes it."""
     links, shape, listener_links, dr = np.array([links_of(frame, unit)]), (len(frame.sr),), None, None
     if frame.rr is not None or frame.eavesdroppers:
-        listener_links = read_listener_links(
-            shape, **listeners_of(frame, unit), leak_probability=policy.leak_probability
-        )
+        listener_links = read_listener_links(shape, **listeners_of(frame, unit))
     if policy.jamming:
         dr = read_dr(optional(frame.dr, unit), shape)
     return Frames(links, optional(frame.mean_sr, unit), listener_links, dr)

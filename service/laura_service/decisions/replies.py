@@ -116,6 +116,9 @@ class DecideResponse(Reply):
     hears from the source. Empty with security off."""
     not_checked: list[Threat]
     """The other threats. The decision may leak to any of them."""
+    leak_probability: float | None = None
+    """With `estimation`: the most that this frame leaks with, to the threats that were checked, on any true channel.
+    The closest listener's SNR and the security margin are then confidence bounds."""
     closest_listener: ListenerInfo | None
     """Who hears most. Null in outage, or if nobody hears anything."""
     security_basis: Basis | None = None
@@ -171,6 +174,8 @@ def decision_reply(
         "optimality_gap_db": decision.optimality_gap_db,
         "frame_id": frame_id,
     }
+    if decision.leak_probability:
+        reply["leak_probability"] = decision.leak_probability
     if policy.jamming:
         power["destination"] = decision.destination_power
     if settings.nominal_power_dbm is not None:

@@ -58,6 +58,20 @@ def _every_link(value: Any) -> Any:
     return dict.fromkeys(MarginSpec.model_fields, value) if isinstance(value, int | float) else value
 
 
+Pilots = Annotated[Integer, within(limits.PILOTS), WHOLE]
+NoiseSamples = Annotated[Integer, within(limits.NOISE_SAMPLES), WHOLE]
+
+
+class EstimationSpec(Schema):
+    """How each SNR was estimated: the pilots' correlation squared, over the mean power of some noise samples."""
+
+    pilots: Pilots
+    """How many known symbols a receiver correlated, for each link."""
+    noise_samples: NoiseSamples | None = None
+    """Over how many complex samples it averaged the noise. By default `pilots` - 1, which is right if the noise is
+    what remains of the same pilots."""
+
+
 class CommonSettings(RadioSettings):
     """Settings that a sweep holds fixed."""
 
@@ -81,8 +95,12 @@ class CommonSettings(RadioSettings):
     """Positions, from 0, of relays that may decode. They do not bound the source's power."""
     colluding: Colluding = 1
     """Any this many untrusted relays and eavesdroppers may pool what they hear."""
+    estimation: EstimationSpec | None = None
+    """How the frame's SNRs were estimated from pilots. Security is then checked on confidence bounds, so that a frame
+    leaks with at most `leak_probability`, on any channel. It does nothing for reliability."""
     leak_probability: Annotated[Number, within(limits.LEAK_PROBABILITY)] | None = None
-    """For eavesdroppers known by their mean SNRs: the chance allowed in a frame that one hears more."""
+    """The most that a frame may leak with, such as 0.001. `estimation` and eavesdroppers known by their mean SNRs need
+    it, and share it."""
     jamming: Flag = False
     """Lets the destination jam the relays while the source sends. For LAURA1, LAURA2 and LAURA3."""
     objective: Objective = "max_snr"
@@ -128,6 +146,7 @@ class CommonSettings(RadioSettings):
             min_power=self.limit("min_power"),
             power_step_db=self.power_step_db,
             colluding=self.colluding,
+            estimation=dict(self.estimation) if self.estimation else None,
             leak_probability=self.leak_probability,
             jamming=self.jamming,
             trusted_relays=self.trusted_relays,

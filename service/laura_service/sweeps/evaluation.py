@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, Threats, __version__
-from laura_engine.internal import assess_policy, check_size, estimate_work, start_run
+from laura_engine.internal import assess_policy, check_size, estimate_work, from_fields, start_run
 from laura_engine.reports.rows import measure_label, point_row
 from laura_service.http.schemas import as_list
 from laura_service.modes.schemas import describe_table
@@ -31,18 +31,14 @@ class Evaluation:
         request.check_relay_ids(num_relays)
         sizes = request.num_cooperating or (num_relays,)
         totals = tuple(as_list(request.limit("total_power") or num_relays + 1.0))
-        try:
-            fading = Fading(**dict(request.fading))
-        except InputError as error:
-            raise error.inside("fading") from None
         policies = [request.to_policy(default_modes, *row) for row in product(request.scheme_names, sizes, totals)]
         self.sweep = Sweep(
             policies=policies,
             networks=networks,
             mean_sd_db=request.mean_sd_db,
             frames=request.frames,
-            fading=fading,
-            csi=CsiError(**dict(request.csi)) if request.csi else None,
+            fading=from_fields(Fading, dict(request.fading), "fading"),
+            csi=from_fields(CsiError, dict(request.csi), "csi") if request.csi else None,
             target_ci95_width=request.target_ci95_width,
             power_statistics=request.power_statistics,
             relay_snr=request.relay_snr,

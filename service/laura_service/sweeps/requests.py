@@ -10,7 +10,7 @@ from laura_engine.limits import CI_WIDTH, FRAMES, MAX_POINTS, MAX_RELAYS, MEAN_S
 from laura_engine.schemes import PAPER_SCHEMES
 from laura_engine.terms import PAPER_LINE, FadingModel, Layout, Method, RelaySnr
 from laura_service.decisions.radios import PER_RELAY
-from laura_service.decisions.settings import Colluding, CommonSettings, SchemeName
+from laura_service.decisions.settings import Colluding, CommonSettings, NoiseSamples, Pilots, SchemeName
 from laura_service.http.schemas import (
     WHOLE,
     Flag,
@@ -130,7 +130,7 @@ class FadingSpec(Schema):
 
 
 class CsiSpec(Schema):
-    """How the measured SNRs differ from those that the frame meets. The three errors add up."""
+    """How the measured SNRs differ from those that the frame meets. The errors add up."""
 
     correlation: Annotated[Number, within((0, 1))] = 1
     """Outdated CSI: the scattered channel's correlation between measuring and sending. 1 is up to date."""
@@ -138,6 +138,10 @@ class CsiSpec(Schema):
     """The standard deviation of a Gaussian error on each SNR, in dB."""
     error_bound_db: ErrorDb = 0
     """The half-width of a uniform error on each SNR, in dB."""
+    pilots: Pilots | None = None
+    """Each SNR is estimated from this many pilots, with the errors that `estimation` assumes."""
+    noise_samples: NoiseSamples | None = None
+    """With `pilots`: over how many samples the noise is averaged. By default `pilots` - 1."""
 
 
 class ThreatsSpec(Schema):

@@ -8,11 +8,11 @@ import numpy as np
 import orjson
 
 from laura_engine import InputError, Margins, Mode, Policy, from_db
-from laura_engine.internal import Targets, assess_policy, named_table, read_listener_links
+from laura_engine.internal import Targets, assess_policy, listeners_channel, named_table, problem_for
 from laura_engine.terms import Listener
 from laura_service.decisions.auditing import AuditRequest, OwnPowers, audit_frame
 from laura_service.decisions.deciding import decide_frame
-from laura_service.decisions.links import as_snrs, linear, links_of, listeners_of
+from laura_service.decisions.links import as_snrs, to_frames
 from laura_service.decisions.locating import locating
 from laura_service.decisions.policies import build_policy
 from laura_service.decisions.requests import DecideRequest
@@ -109,7 +109,8 @@ def make_trial(request: Request, default_modes: tuple[Mode, ...], defend: bool) 
     if not request.tm:
         return Trial(table=table, tm=0, powers=powers, promise=None, parties=[], notes=notes)
 
-    for_destination, for_listeners = _worst_links(frame, unit, policy)
+    as_audited = replace(policy, enforce_security=True, jamming=policy.jamming or powers.destination > 0)
+    for_destination, for_listeners = _worst_links(frame, unit, as_audited)
     predicted = {Listener(each["relays"], each["eavesdroppers"]): each["snr_db"] for each in audit["listeners"]}
     parties = [Party("destination", None, Receiver(for_destination, powers), audit["equivalent_snr_db"])]
     parties += [
@@ -144,22 +145,25 @@ def _promise(policy: Policy, tm: int) -> Promise:
 
 
 def _worst_links(frame: Any, unit: str, policy: Policy) -> tuple[Links, Links]:
-    """The links at the edge of the margins: those worst for the destination, and those best for the listeners."""
+    """Within the margins and bounds: the links that are worst for the destination, and those best for listeners."""
     n, margins = len(frame.sr), policy.margin_db
     assert isinstance(margins, Margins)
-    measured = np.nan_to_num(links_of(frame, unit))
-    sd, sr, rd = measured[0], measured[1 : 1 + n], measured[1 + n :]
-    dr = rd if frame.dr is None else np.nan_to_num(linear(frame.dr, unit))
-    known = listeners_of(frame, unit)
-    rr = np.nan_to_num(np.reshape(known["rr"], (n, n))) if known["rr"] else np.zeros((n, n))
-    listener_links = read_listener_links((n,), None, known["eavesdroppers"], policy.leak_probability)
-    outsiders = listener_links.snrs[0, n:] if listener_links else np.zeros((0, 1 + n))
-
+    frames = to_frames(frame, unit, policy)
+    heard = listeners_channel(problem_for(policy, n, frames.listener_links), frames)
     others = margins.sr if margins.listeners is None else margins.listeners
     on_sd, on_sr, on_rd, on_others = from_db([margins.sd, margins.sr, margins.rd, others])
-    outsiders = outsiders * on_others
-    common = {"sd": sd / on_sd, "rd": rd / on_rd, "rr": rr * on_others, "se": outsiders[:, 0], "re": outsiders[:, 1:]}
-    return Links(sr=sr / on_sr, dr=dr * on_rd, **common), Links(sr=sr * on_sr, dr=dr / on_rd, **common)
+    rows = np.zeros((n, 1 + n)) if heard.listener_links is None else heard.listener_links[0] * on_others
+    common = {
+        "sd": heard.sd[0] / on_sd,
+        "rd": heard.rd[0] / on_rd,
+        "rr": rows[:n, 1:].T,
+        "se": rows[n:, 0],
+        "re": rows[n:, 1:],
+    }
+    return (
+        Links(sr=frames.sr[0] / on_sr, dr=frames.jamming_links[0] * on_rd, **common),
+        Links(sr=heard.sr[0] * on_sr, dr=heard.dr[0] / on_rd, **common),
+    )
 
 
 def _listeners(policy: Policy, num_relays: int, num_eavesdroppers: int) -> list[Listener]:
@@ -184,6 +188,8 @@ def _caveats(frame: Any, policy: Policy, audit: dict[str, Any]) -> list[str]:
         "and the listeners the strongest.": policy.margin_db != Margins(),
         "An eavesdropper known by its means got the levels that leak_probability guards against. No fading was drawn, "
         "so that probability is not tested.": any(each.mean_se is not None for each in frame.eavesdroppers),
+        "With estimation, the listeners got the confidence bounds of their links. No estimates were drawn, so "
+        "leak_probability is not tested.": policy.estimation is not None,
         "One decoder cannot show that all fail. That rests on each listener's measured SNR staying under the bound.": (
             policy.listener_decoder == "any"
         ),

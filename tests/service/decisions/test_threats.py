@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import pytest
@@ -212,3 +213,28 @@ def test_an_audit_names_the_limits_that_are_broken(client):
         ({"tm": 1}, "exactly one of power and power_dbm"),
     ):
         assert message in fault(client.post("/audit", json={"snr_db": FRAME, **fields}))
+
+
+ESTIMATED = {"modes": "nr-table-1", "estimation": {"pilots": 64}, "leak_probability": 0.001}
+
+
+def test_estimation_holds_in_every_route(server):
+    client, frame = server.client, {"sd": 12, "sr": [10, 8], "rd": [25, 22]}
+    request = ESTIMATED | {"snr_db": frame}
+    answer = ok(client.post("/decide", json=request))
+    assert answer["leak_probability"] == 0.001 and "leak_probability" not in ok(client.post("/decide", json=REQUEST))
+    # The bound for an estimate of 10 dB is 11.69 dB.
+    bound = answer["closest_listener"]["snr_db"] - 10 * math.log10(answer["power"]["source"])
+    assert bound == pytest.approx(11.69, abs=0.012)
+    assert ok(client.post("/decide/batch", json=ESTIMATED | {"snr_db": [frame] * 2}))["decisions"] == [answer] * 2
+    with open_stream(server) as stream:
+        stream.send(json.dumps(ESTIMATED))
+        stream.send(json.dumps({"snr_db": frame}))
+        assert json.loads(stream.recv()) == answer
+
+    raw = ok(client.post("/decide", json={"modes": "nr-table-1", "snr_db": frame}))
+    verdicts = [
+        ok(client.post("/audit", json=request | {"tm": each["tm"], "power": each["power"]})) for each in (answer, raw)
+    ]
+    assert [(each["secure"], each["leak_probability"]) for each in verdicts] == [(True, 0.001), (False, 0.001)]
+    assert fault(client.post("/decide", json=request | {"leak_probability": None})).startswith("body.leak_probability")
