@@ -58,8 +58,6 @@ class Context:
         self.sweeps = ConcurrencyLimit(limits.OPEN_SWEEPS, "sweeps")
         self.new_jobs = ConcurrencyLimit(limits.OPEN_NEW_JOBS, "checks of new jobs")
         self.exports = ConcurrencyLimit(limits.OPEN_EXPORTS, "exports")
-        # A replay may take minutes. Together they leave one worker to the job, and one to everything else.
-        self.replay_turns = asyncio.Semaphore(max(task_context.settings.pool_size - 2, 1))
         self._in_threads = ConcurrencyLimit(limits.OPEN_IN_THREADS, "searches, probes and audits")
         self._threads = ThreadPoolExecutor(limits.SEARCH_THREADS, "search")
 

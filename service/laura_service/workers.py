@@ -46,6 +46,7 @@ class WorkerPool(Generic[State]):
     def __init__(self, size: int, prepare: Callable[[], State]) -> None:
         self._workers = [_Worker(prepare) for _ in range(size)]
         self._free, self._turns = list(self._workers), asyncio.Semaphore(size)
+        self._long_turns = asyncio.Semaphore(max(size - 1, 2))  # With only one, an endless task would bar the others.
 
     async def run(
         self, task: Callable[Concatenate[State, Arguments], Value], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -58,6 +59,13 @@ class WorkerPool(Generic[State]):
                 return outcome
             finally:
                 self._free.append(worker)
+
+    async def run_long(
+        self, task: Callable[Concatenate[State, Arguments], Value], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Value:
+        """`run` for a task that may take minutes. Together they leave one process free, in a pool of three or more."""
+        async with self._long_turns:
+            return await self.run(task, *args, **kwargs)
 
     def start_one(self) -> None:
         """Have a worker ready for the first call."""

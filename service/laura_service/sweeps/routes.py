@@ -62,5 +62,6 @@ async def evaluate(request: Request, query: Annotated[ResultQuery, Query()]) -> 
     paper's network. Longer sweeps go to `/evaluations`. Closing the connection stops the computation."""
     context, data = context_of(request), await receive_json(request)
     with context.sweeps:
-        content = await while_connected(request, context.workers.run(run_sweep, data, query.format, query.measure))
+        sweep = context.workers.run_long(run_sweep, data, query.format, query.measure)
+        content = await while_connected(request, sweep)
     return result_reply(content, query.format, "laura-sweep")

@@ -30,16 +30,11 @@ async def run_on_upload(
     """
     context = context_of(request)
     held.enter_context(context.replays)
-
-    async def work(trace: Path) -> Value:
-        async with context.replay_turns:
-            return await context.workers.run(task, query, trace)
-
     try:
         trace = _temporary_folder(held) / "trace"
         with trace.open("wb") as file:
             await receive_body(request, TRACE_BYTES, TRACE_SECONDS, file.write)
-        return await while_connected(request, work(trace))
+        return await while_connected(request, context.workers.run_long(task, query, trace))
     except InputError as error:
         raise as_refusal(error, "query" if error.field else "body") from None
     except OSError as error:

@@ -4,6 +4,7 @@ import array
 import fcntl
 import json
 import os
+import select
 import signal
 import socket
 import termios
@@ -40,6 +41,11 @@ def padded(body):
 
 def post_large(server, path, body):
     return server.client.post(path, content=padded(body), headers=JSON)
+
+
+def raw_post(path, body):
+    head = f"POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: {len(body)}"
+    return f"{head}\r\n\r\n{body}".encode()
 
 
 def has_unread_call(worker):
@@ -89,15 +95,14 @@ def test_a_stream_keeps_its_settings_and_its_order_across_workers(server):
 
 def test_a_batch_stops_when_its_caller_hangs_up(server):
     crowd = {"sd": -10, "sr": list(range(8)), "rd": list(range(20, 12, -1)), "rr": [[10] * 8] * 8}
-    body = json.dumps({"num_cooperating": 4, "objective": "min_power", "snr_db": [crowd] * 900}).encode()
-    head = b"POST /decide/batch HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+    body = json.dumps({"num_cooperating": 4, "objective": "min_power", "snr_db": [crowd] * 900})
     ok(post_large(server, "/decide", REQUEST))
     with ExitStack() as held:
         workers = server.workers()
         for worker in workers:  # So that the batch cannot finish first.
             held.enter_context(frozen(worker))
         with socket.create_connection(("127.0.0.1", server.port)) as caller:
-            caller.sendall(head + b"Content-Length: %d\r\n\r\n" % len(body) + body)
+            caller.sendall(raw_post("/decide/batch", body))
             wait_for(lambda: any(map(has_unread_call, workers)))
         wait_for(lambda: any(map(has_ended, workers)))
     assert 'route="/decide/batch",status="400"' in server.client.get("/metrics").text
@@ -151,7 +156,7 @@ def test_a_signal_to_every_process_lets_open_requests_finish(client, tmp_path, n
 
 
 @pytest.mark.drill
-def test_a_job_and_replays_leave_a_worker_to_batches_and_a_kill_leaves_no_upload(tmp_path):
+def test_a_job_replays_and_sweeps_leave_a_worker_to_batches_and_a_kill_leaves_no_upload(tmp_path):
     (tmp_path / "tmp").mkdir()
     trace = {"content": "sd,a,b\n3,4,20\n", "params": {"sd": "sd", "sr": "a", "rd": "b", "unit": "db"}}
     with serving(tmp_path, TMPDIR=tmp_path / "tmp") as server, ThreadPoolExecutor(OPEN_REPLAYS) as callers:
@@ -162,9 +167,11 @@ def test_a_job_and_replays_leave_a_worker_to_batches_and_a_kill_leaves_no_upload
         freeze(for_replays)
         replays = [callers.submit(server.client.post, "/replay", **trace) for _ in range(OPEN_REPLAYS)]
         wait_for(lambda: len(list(tmp_path.glob("tmp/*/trace"))) == OPEN_REPLAYS and has_unread_call(for_replays))
-        assert ok(server.client.post("/decide/batch", json={"snr_db": [FRAME]}))["decisions"]
-        assert not any(replay.done() for replay in replays)
-        server.process.kill()
+        with socket.create_connection(("127.0.0.1", server.port)) as caller:
+            caller.sendall(raw_post("/evaluate", json.dumps({**SWEEP, "frames": 1})))
+            assert ok(server.client.post("/decide/batch", json={"snr_db": [FRAME]}))["decisions"]
+            assert not any(replay.done() for replay in replays) and not select.select([caller], [], [], 0.5)[0]
+            server.process.kill()
         for_replays.resume()
         wait_for(lambda: not list(tmp_path.glob("tmp/*")))
 
