@@ -16,6 +16,8 @@ import psutil
 
 Value = TypeVar("Value")
 SCRIPTS = Path(sys.executable).parent
+# The settings of every server that `serving` starts, unless it is given others.
+USUAL_SETTINGS: dict[str, object] = {}
 _DASK_ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -127,8 +129,8 @@ def listening(command: Sequence[object], log: Path, env: Mapping[str, object]) -
 @contextmanager
 def serving(folder: Path, *flags: object, **env: object) -> Iterator[Server]:
     """`laura serve`, with its jobs and its log in a folder."""
-    command = [SCRIPTS / "laura", "serve", *flags]
-    with listening(command, folder / "server.log", {"LAURA_DATA_DIR": folder / "data", **env}) as server:
+    env = {"LAURA_DATA_DIR": folder / "data", **USUAL_SETTINGS, **env}
+    with listening([SCRIPTS / "laura", "serve", *flags], folder / "server.log", env) as server:
         yield server
 
 

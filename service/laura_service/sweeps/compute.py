@@ -36,11 +36,11 @@ def advance(run: Run, settings: Settings, *, idle: bool = False) -> Generator[No
 def advance_in_worker(evaluation: Evaluation, settings: Settings) -> Generator[None, None, None]:
     """`advance` beside a server's decisions. A sweep that took every core would delay them, even at a low priority.
 
-    So a brief sweep takes one thread, and any other takes idle ones.
+    So a brief sweep takes one thread, and any other takes idle ones, unless the settings leave a core free.
     """
     if evaluation.work < _BRIEF_WORK:
         return advance(evaluation.run, settings.model_copy(update={"threads": 1}))
-    return advance(evaluation.run, settings, idle=True)
+    return advance(evaluation.run, settings, idle=not settings.threads or settings.threads >= num_cores())
 
 
 def _become_idle() -> None:

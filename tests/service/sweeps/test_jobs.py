@@ -2,11 +2,13 @@ import json
 import os
 import resource
 import sys
-from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 
 from laura_service.limits import WAITING_JOBS
+from laura_service.settings import Settings
+from laura_service.sweeps import compute
 from laura_service.sweeps.jobs.runner import MAX_LOSSES
 from tests.service.helpers import (
     ENDLESS_SWEEP,
@@ -77,7 +79,7 @@ def test_an_interrupted_job_resumes_to_the_same_result(tmp_path, ending):
         progress = under_way(server.client, running)["progress"]
         getattr(server.process, ending)()
         server.process.wait()
-    with serving(tmp_path, LAURA_THREADS=3) as server:
+    with serving(tmp_path) as server:
         for url, body in ((running, LONG_SWEEP), (queued, SWEEP)):
             assert final_result(server.client, url) == ok(server.client.post("/evaluate", json=body))
     assert progress <= logged(server, "Job running")[1]["progress"] < 1
@@ -168,19 +170,26 @@ def test_a_job_survives_its_worker_unless_it_keeps_killing_them(client, tmp_path
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the idle priority")
-def test_a_long_job_computes_at_idle_priority_and_outside_the_server(server):
-    def policies(process):
-        found = set()
-        for thread in process.threads():
-            with suppress(ProcessLookupError):
-                found.add(os.sched_getscheduler(thread.id))
-        return found
+@pytest.mark.parametrize(("threads", "idle"), [(None, True), (4, True), (3, False)])
+def test_a_long_sweep_takes_idle_cores_unless_it_leaves_one_free(monkeypatch, threads, idle):
+    def advance(executor, *_):
+        yield executor.submit(os.sched_getscheduler, 0).result()
+
+    monkeypatch.setattr(compute, "num_cores", lambda: 4)
+    long_sweep = SimpleNamespace(work=10**9, run=SimpleNamespace(advance=advance))
+    assert (list(compute.advance_in_worker(long_sweep, Settings(threads=threads))) == [os.SCHED_IDLE]) == idle
+
+
+def test_a_job_computes_at_low_priority_and_outside_the_server(server):
+    def cpu_seconds(*processes):
+        return sum(process.cpu_times().user for process in processes)
 
     url = start_job(server.client, ENDLESS_SWEEP)
     under_way(server.client, url)
-    assert os.SCHED_IDLE not in policies(server.process)
-    assert any(os.SCHED_IDLE in policies(worker) for worker in server.workers())
-    assert all(worker.nice() >= 10 for worker in server.workers())
+    workers = server.workers()
+    in_pool = cpu_seconds(*workers)
+    wait_for(lambda: cpu_seconds(*workers) > in_pool + 0.5)
+    assert all(worker.nice() >= 10 for worker in workers)
     ok(server.client.delete(url))
 
 
