@@ -1,6 +1,7 @@
 """The words that settings and results choose from, and the defaults that the service's schemas show."""
 
-from typing import Literal, NamedTuple
+from functools import cache
+from typing import Literal, NamedTuple, get_args
 
 Objective = Literal["max_snr", "min_power"]
 ListenerDecoder = Literal["table", "any"]
@@ -14,6 +15,12 @@ Method = Literal["monte_carlo", "analytical"]
 FadingModel = Literal["rayleigh", "rician", "nakagami"]
 RelaySnr = Literal["exact", "min_bound"]
 Layout = Literal["alternating", "one_sided"]
+
+
+@cache
+def unchecked(threats: tuple[Threat, ...]) -> tuple[Threat, ...]:
+    """The threats that are not among these."""
+    return tuple(threat for threat in get_args(Threat) if threat not in threats)
 
 
 class Unset(float):

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions import hearing
+from laura_engine.decisions.doubts import Warnings, link_warnings, mode_warnings
 from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
@@ -15,7 +16,7 @@ from laura_engine.decisions.uncertainty import listeners_channel
 from laura_engine.errors import InputError, require_count, require_number
 from laura_engine.limits import RELAY_POWER
 from laura_engine.reprs import brief
-from laura_engine.terms import Basis, Listener, Threat
+from laura_engine.terms import Basis, Listener, Threat, unchecked
 from laura_engine.units import finite_db, from_db
 
 
@@ -33,6 +34,7 @@ class Audit:
         listeners: each listener's SNR in dB, the loudest first; None for one that hears nothing.
         secrecy_rate: in bit/s/Hz, against the closest listener.
         leak_probability: with `estimation`, the most that a frame leaks with if it is called secure. Else None.
+        warnings: reasons to doubt the verdict. Each names the field and the fix.
     """
 
     secure: bool
@@ -49,6 +51,12 @@ class Audit:
     listeners: dict[Listener, float | None] = field(repr=False)
     secrecy_rate: float
     leak_probability: float | None = None
+    warnings: Warnings = ()
+
+    @property
+    def not_checked(self) -> tuple[Threat, ...]:
+        """The threats that are not in `secure_against`."""
+        return unchecked(self.secure_against)
 
     def __repr__(self) -> str:
         shown = ("secure", "reliable", "affordable", "security_margin_db", "reliability_margin_db", "closest_listener")
@@ -120,6 +128,7 @@ def audit(
         listeners={listeners[each]: finite_db(heard[each]) for each in np.argsort(-heard, kind="stable")},
         secrecy_rate=float(hearing.secrecy_rate(snr, loudest)),
         leak_probability=problem.leak_probability if problem.bounds else None,
+        warnings=link_warnings(frames).get(0, ()) + mode_warnings(policy, tm),
     )
 
 

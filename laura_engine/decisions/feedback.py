@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.doubts import Warnings, link_warnings
 from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.hearing import Channel, Sending, listener_snrs
 from laura_engine.decisions.inputs import Unit, as_snrs, in_linear, mean_sr_rows, offset_factor
@@ -88,7 +89,8 @@ def _probe(
     links = np.concatenate(([0.0], sr, np.ones_like(sr)))
     selected, sources = np.zeros(len(sr), bool), np.zeros(len(policy.modes))
     means = mean_sr_rows(policy, mean_sr, 1, len(sr))[0]
-    channel = listeners_channel(problem, Frames(links[None], None, listener_links))
+    frames = Frames(links[None], None, listener_links)
+    channel = listeners_channel(problem, frames)
     kernels().plan_soundings(plans, links, channel.sr[0], means, selected, sources)
 
     size = int(plans["num_cooperating"][0])
@@ -99,7 +101,7 @@ def _probe(
     if adaptive or (listener_links and num_subsets > 1):
         return Probe(relays, None, None), problem, None
     subsets = [list(subset) for subset in combinations(relays, size)] if num_subsets <= MAX_SOUNDED_SUBSETS else None
-    listening = _Listening(policy, problem, channel, 1.0 * selected * (size > 0))
+    listening = _Listening(policy, problem, channel, 1.0 * selected * (size > 0), link_warnings(frames).get(0, ()))
     if not problem.plain:
         sources = listening.secure_sources(sources)
     return Probe(relays, subsets, [source or None for source in sources.tolist()]), problem, listening
@@ -112,6 +114,7 @@ class _Listening(NamedTuple):
     problem: SolverProblem
     channel: Channel
     powers: Floats
+    warnings: Warnings
 
     def heard(self, sources: Floats) -> Floats:
         """Shape (sources, listeners)."""
@@ -194,7 +197,7 @@ def decide_from_soundings(
     [heard] = listening.heard(np.array([source or 0.0]))
     loudest, closest = (float(heard.max()), int(heard.argmax())) if heard.size else (0.0, 0)
     result = (tm, source, snr, loudest, 1.0, min(obstacles[tm - 1] for tm in allowed), *following, 0.0, closest, 0.0)
-    decision = build_decision(policy, problem, result, powers.tolist(), offset_db)
+    decision = build_decision(policy, problem, result, powers.tolist(), offset_db, listening.warnings)
     if not tm and any(sources[n - 1] and snrs[n - 1] >= plan["reliable"][n - 1] for n in allowed):
         decision.outage_reason = "offset"
     return decision

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from laura_engine.decisions.doubts import Warnings, mode_warnings
 from laura_engine.decisions.policy import Policy
 from laura_engine.decisions.problem import SolverProblem, problem_for
 from laura_engine.decisions.results import REASONS, Decision, build_decision
@@ -33,9 +34,17 @@ _COLUMNS = (
 class Decisions:
     """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`, or slice it."""
 
-    def __init__(self, policy: Policy, results: Records, powers: Floats, watch: SolverProblem | None = None) -> None:
+    def __init__(
+        self,
+        policy: Policy,
+        results: Records,
+        powers: Floats,
+        watch: SolverProblem | None = None,
+        link_warnings: NDArray[Any] | None = None,
+    ) -> None:
         self._policy, self._results, self._powers = policy, results, powers
         self._problem = watch or problem_for(policy, powers.shape[1], None)
+        self._link_warnings = np.full(len(results), None) if link_warnings is None else link_warnings
 
     @property
     def tm(self) -> NDArray[np.int64]:
@@ -97,6 +106,12 @@ class Decisions:
         """False where the search ran out of steps. Shape (frames,)."""
         return np.asarray(self._results["gap"] == 1)
 
+    @property
+    def warnings(self) -> Warnings:
+        """Those about any mode that is used, and those about the first frame with a doubtful link."""
+        used = (text for tm in np.unique(self.tm).tolist() for text in mode_warnings(self._policy, tm))
+        return (*next(filter(None, self._link_warnings), ()), *used)
+
     def __len__(self) -> int:
         return len(self._results)
 
@@ -105,14 +120,16 @@ class Decisions:
     @overload
     def __getitem__(self, frame: slice | Sequence[int] | NDArray[Any]) -> "Decisions": ...
     def __getitem__(self, frame: Any) -> Any:
-        results, powers = self._results[frame], self._powers[frame]
+        results, powers, warnings = self._results[frame], self._powers[frame], self._link_warnings[frame]
         if results.ndim:
-            return Decisions(self._policy, results, powers, self._problem)
-        return build_decision(self._policy, self._problem, results.item(), powers.tolist(), 0.0)
+            return Decisions(self._policy, results, powers, self._problem, warnings)
+        return build_decision(self._policy, self._problem, results.item(), powers.tolist(), 0.0, warnings or ())
 
     def __iter__(self) -> Iterator[Decision]:
-        for result, powers in zip(self._results.tolist(), self._powers.tolist(), strict=True):
-            yield build_decision(self._policy, self._problem, result, powers, 0.0)
+        for result, powers, warnings in zip(
+            self._results.tolist(), self._powers.tolist(), self._link_warnings, strict=True
+        ):
+            yield build_decision(self._policy, self._problem, result, powers, 0.0, warnings or ())
 
     def __repr__(self) -> str:
         mean = {"mean_spectral_efficiency": self.spectral_efficiency.mean()} if len(self) else {}

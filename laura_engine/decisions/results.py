@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from laura_engine.decisions.doubts import Warnings, mode_warnings
 from laura_engine.decisions.policy import Policy
 from laura_engine.decisions.problem import SolverProblem
 from laura_engine.modes.table import Mode
 from laura_engine.reprs import brief
 from laura_engine.solver.records import Obstacle
-from laura_engine.terms import Basis, Listener, Reason, Threat
+from laura_engine.terms import Basis, Listener, Reason, Threat, unchecked
 from laura_engine.units import finite_db
 
 REASONS: list[Any] = [obstacle.name.lower() if obstacle else None for obstacle in Obstacle] + ["offset"]
@@ -58,6 +59,7 @@ class Decision:
         optimality_gap_db: 0 unless the search ran out of steps; then the most SNR that it may have missed.
         leak_probability: with `estimation`, the most that the frame leaks with, on any true channel. The listeners'
             SNRs and the security margin are then confidence bounds. None without it, and with security off.
+        warnings: reasons to doubt that the decision is secure. Each names the field and the fix.
     """
 
     tm: int
@@ -78,11 +80,17 @@ class Decision:
     listener_snr_db: float | None = None
     destination_power: float = 0.0
     leak_probability: float | None = None
+    warnings: Warnings = ()
 
     @property
     def outage(self) -> bool:
         """Whether nothing may be sent."""
         return self.tm == 0
+
+    @property
+    def not_checked(self) -> tuple[Threat, ...]:
+        """The threats that are not in `secure_against`. The decision may leak to any of them."""
+        return unchecked(self.secure_against)
 
     @property
     def optimal(self) -> bool:
@@ -106,13 +114,19 @@ class Decision:
 
     def __repr__(self) -> str:
         shown = ("source_power", "relay_powers", "equivalent_snr_db") if self.tm else ("outage_reason",)
-        return brief("Decision", {name: getattr(self, name) for name in ("tm", *shown, "secure_against", "optimal")})
+        names = ("tm", *shown, "secure_against", "optimal", *("warnings",) * bool(self.warnings))
+        return brief("Decision", {name: getattr(self, name) for name in names})
 
 
 def build_decision(
-    policy: Policy, problem: SolverProblem, result: Sequence[Any], powers: list[float], offset_db: float
+    policy: Policy,
+    problem: SolverProblem,
+    result: Sequence[Any],
+    powers: list[float],
+    offset_db: float,
+    warnings: Warnings,
 ) -> Decision:
-    """Turn the fields of a `RESULT` record into a decision."""
+    """Turn the fields of a `RESULT` record into a decision. `warnings` are those about the frame's links."""
     tm, source, snr, overheard, gap, outage, next_obstacle, next_snr, jamming, closest, _ = result
     secure, reliable = policy.thresholds
     next_mode = None
@@ -127,7 +141,7 @@ def build_decision(
     promise = problem.leak_probability if problem.bounds else None
     if not tm:
         outcome = (0, None, REASONS[outage], 0.0, powers, next_mode, gap_db)
-        return Decision(*outcome, secure_against=problem.threats, leak_probability=promise)
+        return Decision(*outcome, secure_against=problem.threats, leak_probability=promise, warnings=warnings)
 
     mode = policy._table[tm - 1]
     return Decision(
@@ -143,4 +157,5 @@ def build_decision(
         finite_db(overheard),
         jamming,
         promise,
+        warnings + mode_warnings(policy, tm, offset_db),
     )

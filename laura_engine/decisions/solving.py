@@ -1,11 +1,13 @@
 """The one way to the solver, for a frame or for many."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from laura_engine.decisions.doubts import Warnings, link_warnings
 from laura_engine.decisions.feedback import probe
 from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.inputs import bad_snr, mean_sr_rows, offset_factor
@@ -27,13 +29,17 @@ _NO_BOUNDS, _NO_DR = np.zeros((0, 0)), np.zeros((0, 2, 0))
 
 
 class Solution(NamedTuple):
-    """What the solver found: for each frame, a `RESULT` record and the relays' powers."""
+    """What the solver found: for each frame, a `RESULT` record and the relays' powers.
+
+    `warnings` are those about a frame's links, by its position.
+    """
 
     policy: Policy
     problem: SolverProblem
     results: Records
     powers: Floats
     offset_db: float
+    warnings: dict[int, Warnings]
 
     @property
     def steps(self) -> float:
@@ -42,13 +48,18 @@ class Solution(NamedTuple):
 
     def decisions(self) -> list[Decision]:
         """Each frame's decision."""
-        policy, problem, results, powers, offset_db = self
-        rows = zip(results.tolist(), powers.tolist(), strict=True)
-        return [build_decision(policy, problem, result, relays, offset_db) for result, relays in rows]
+        policy, problem, results, powers, offset_db, warnings = self
+        return [
+            build_decision(policy, problem, result, relays, offset_db, warnings.get(frame, ()))
+            for frame, (result, relays) in enumerate(zip(results.tolist(), powers.tolist(), strict=True))
+        ]
 
     def arrays(self) -> Decisions:
         """The decisions as arrays, which is quicker for a long trace."""
-        return Decisions(self.policy, self.results, self.powers, self.problem)
+        warnings = np.full(len(self.results), None)
+        for frame, found in self.warnings.items():
+            warnings[frame] = found
+        return Decisions(self.policy, self.results, self.powers, self.problem, warnings)
 
     def outage_reasons(self) -> list[Reason | None]:
         """None for a frame that is sent."""
@@ -63,7 +74,11 @@ class Solution(NamedTuple):
     def join(cls, parts: Sequence["Solution"]) -> "Solution":
         """The frames of several solutions of one problem, in order."""
         results, powers = zip(*((part.results, part.powers) for part in parts), strict=True)
-        return parts[0]._replace(results=np.concatenate(results), powers=np.concatenate(powers))
+        starts = accumulate(map(len, results), initial=0)
+        warnings = {
+            start + n: each for part, start in zip(parts, starts, strict=False) for n, each in part.warnings.items()
+        }
+        return parts[0]._replace(results=np.concatenate(results), powers=np.concatenate(powers), warnings=warnings)
 
 
 def solve(
@@ -86,7 +101,7 @@ def solve(
         unshifted, _ = run_kernel(problem, frames, means, 1.0, explain=False)
         results["outage"][(results["tm"] == 0) & (unshifted["tm"] > 0)] = OFFSET
         results["spent"] += unshifted["spent"]
-    return Solution(policy, problem, results, powers, offset_db)
+    return Solution(policy, problem, results, powers, offset_db, link_warnings(frames))
 
 
 def run_kernel(

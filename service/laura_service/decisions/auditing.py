@@ -6,11 +6,12 @@ from pydantic import model_validator
 
 from laura_engine import InputError, Policy, audit, limits
 from laura_engine.terms import Basis, Threat
+from laura_service.decisions.doubts import request_warnings, with_warnings
 from laura_service.decisions.frames import FrameDb, FrameDbm, FrameLinear
-from laura_service.decisions.links import as_snrs, doubt_about, links_of, listeners_of, optional
+from laura_service.decisions.links import as_snrs, links_of, listeners_of, optional
 from laura_service.decisions.locating import locating
 from laura_service.decisions.radios import PER_RELAY, RelayLimit, TransmitDbm
-from laura_service.decisions.replies import ListenerInfo, listener_info, unchecked
+from laura_service.decisions.replies import ListenerInfo, listener_info
 from laura_service.decisions.requests import InOneUnit
 from laura_service.decisions.settings import DecideSettings
 from laura_service.http.schemas import WHOLE, Integer, Name, Number, Reply, Schema, invalid, or_bare, within
@@ -98,7 +99,7 @@ class AuditResponse(Reply):
     frame_id: int | str | None
     """Echoed."""
     warning: str | None = None
-    """Present if the SNRs look like received powers."""
+    """Reasons to doubt this verdict, one a line. Each names the field and the fix. Absent if there is none."""
 
 
 def audit_frame(request: AuditRequest, policy: Policy) -> dict[str, Any]:
@@ -120,14 +121,14 @@ def audit_frame(request: AuditRequest, policy: Policy) -> dict[str, Any]:
                 ) from None
             raise
     reply = {name: value for name, value in vars(verdict).items() if name in AuditResponse.model_fields} | {
-        "not_checked": unchecked(verdict.secure_against),
+        "not_checked": verdict.not_checked,
         "closest_listener": listener_info(verdict.closest_listener, verdict.listener_snr_db),
         "listeners": [listener_info(*each) for each in verdict.listeners.items()],
         "frame_id": request.frame_id,
     }
     if not verdict.leak_probability:
         del reply["leak_probability"]
-    return reply | {"warning": doubt} if (doubt := doubt_about(frame, unit)) else reply
+    return with_warnings(reply, request_warnings(request, request.snrs, unit) + verdict.warnings)
 
 
 def _powers(request: AuditRequest) -> dict[str, Any]:

@@ -15,7 +15,8 @@ from laura_engine.warming import load_kernel
 from laura_service.context import TaskContext
 from laura_service.decisions.answers import Outcomes
 from laura_service.decisions.deciding import coalitions_in, decide_snrs, kernels_for
-from laura_service.decisions.links import as_snrs, doubt_about, linear, links_of, to_frames
+from laura_service.decisions.doubts import request_warnings
+from laura_service.decisions.links import as_snrs, linear, links_of, to_frames
 from laura_service.decisions.locating import locating
 from laura_service.decisions.policies import policies_of
 from laura_service.decisions.replies import decision_reply
@@ -61,7 +62,7 @@ class _Batch:
         for start in range(0, len(self._frames), _BLOCK_FRAMES):
             block = slice(start, start + _BLOCK_FRAMES)
             frames, ids = self._frames[block], self._ids[block]
-            warnings = [doubt_about(frame, self._unit) for frame in frames]
+            warnings = [request_warnings(self._request, frame, self._unit) for frame in frames]
             if solution := self._together(frames):
                 self._spend(solution.steps)
                 rows = zip(solution.decisions(), ids, warnings, strict=True)
@@ -103,14 +104,14 @@ class _Batch:
         except InputError:
             return None
 
-    def _apart(self, index: int, frame_id: int | str | None, warning: str | None) -> dict[str, Any]:
+    def _apart(self, index: int, frame_id: int | str | None, warnings: tuple[str, ...]) -> dict[str, Any]:
         with locating(self._request, self._unit, index):
             try:
                 decision, steps = self._decide(index)
             except InputError as error:
                 raise InputError(f"Frame {index}: {error.message}", *error.field) from None
         self._spend(steps)
-        return decision_reply(decision, self._policy, self._request, frame_id, warning)
+        return decision_reply(decision, self._policy, self._request, frame_id, warnings)
 
     def _decide(self, index: int) -> tuple[Decision, float]:
         frame = as_snrs(self._frames[index], self._unit, self._request.noise_floor_dbm)

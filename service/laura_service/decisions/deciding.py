@@ -2,21 +2,27 @@
 
 from typing import Any, overload
 
+import numpy as np
+
 from laura_engine import Decision, InputError, OuterLoop, Policy, decide_from_soundings, probe
 from laura_engine.errors import without_frame
-from laura_engine.internal import CoalitionCounts, count_coalitions, has_bounds, solve
+from laura_engine.internal import (
+    CoalitionCounts,
+    Frames,
+    count_coalitions,
+    has_bounds,
+    link_warnings,
+    read_listener_links,
+    solve,
+)
 from laura_engine.warming import Kernel
-from laura_service.decisions.links import as_snrs, doubt_about, linear, listeners_of, optional, to_frames
+from laura_service.decisions.doubts import STUCK, request_warnings, with_warnings
+from laura_service.decisions.links import as_snrs, linear, listeners_of, optional, to_frames
 from laura_service.decisions.locating import located, locating
 from laura_service.decisions.replies import decision_reply
 from laura_service.decisions.requests import FrameMessage, OuterLoopState, ProbeRequest
 from laura_service.decisions.settings import DecideSettings
 from laura_service.limits import QUICK_MEMBERS
-
-_STUCK = (
-    "The slowest mode keeps losing frames, and the outer loop has no slower one to go to. Check the SNR estimates and "
-    "the mode table, or raise reliability_offset_db so that such frames are not sent."
-)
 
 
 @overload
@@ -38,11 +44,10 @@ def decide_frame(
         raise located(error, settings, unit) from None
     if max_steps and max_steps <= 2 * spent and max_steps < policy.max_search_steps:
         return None
-    reply = decision_reply(decision, policy, settings, message.frame_id, doubt_about(frame, unit))
+    warnings = request_warnings(settings, message.snrs, unit) + ((STUCK,) if loop and loop.stuck else ())
+    reply = decision_reply(decision, policy, settings, message.frame_id, warnings)
     if loop:
         reply["outer_loop"] = {"ack": None, "last_tm": decision.tm, **vars(loop)}
-        if loop.stuck:
-            reply.setdefault("warning", _STUCK)
     return reply
 
 
@@ -58,7 +63,7 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
     soundings = [{"tm": tm, "source_power": power} for tm, power in enumerate(found.source_powers or (), 1)]
     if request.nominal_power_dbm is not None:
         soundings = [each | {"source_power_dbm": request.to_dbm(each["source_power"] or 0.0)} for each in soundings]
-    return {
+    reply = {
         "scheme": policy.scheme,
         "measure_relays": found.measure_relays,
         "measure_relay_ids": ids and [ids[relay] for relay in found.measure_relays],
@@ -66,6 +71,13 @@ def probe_frame(request: ProbeRequest, policy: Policy) -> dict[str, Any]:
         "soundings": soundings or None,
         "frame_id": request.frame_id,
     }
+    return with_warnings(reply, request_warnings(request, request.snrs, unit) + _probe_warnings(known, unit))
+
+
+def _probe_warnings(known: Any, unit: str) -> tuple[str, ...]:
+    sr = linear(known.sr, unit) if known.sr else [0.0] * len(known.mean_sr or ())
+    frames = Frames(np.array([[0.0, *sr, *sr]]), None, read_listener_links((len(sr),), **listeners_of(known, unit)))
+    return link_warnings(frames).get(0, ())
 
 
 def coalitions_in(frame: Any, policy: Policy) -> CoalitionCounts:

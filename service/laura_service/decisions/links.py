@@ -12,13 +12,6 @@ from laura_engine.limits import SNR_DB
 from laura_service.decisions.frames import FrameDb, FrameDbm, ProbeDb
 from laura_service.decisions.radios import NoiseFloor, NoiseFloors, floor_error
 
-# No link that a receiver can measure is this far under its noise.
-_IMPLAUSIBLE_DB = -50.0
-_LOOKS_LIKE_DBM = (
-    "Every sr is under -50 dB, as received powers are. If they are in dBm, this decision is not secure: "
-    "give them as rx_power_dbm, with noise_floor_dbm."
-)
-
 
 def linear(snrs: Sequence[float | None], unit: str) -> list[float]:
     """NaN stands for null. On so few values, plain Python takes half the time of `from_db`."""
@@ -64,12 +57,6 @@ def to_frames(frame: Any, unit: str, policy: Policy) -> Frames:
     if policy.jamming:
         dr = read_dr(optional(frame.dr, unit), shape)
     return Frames(links, optional(frame.mean_sr, unit), listener_links, dr)
-
-
-def doubt_about(frame: Any, unit: str) -> str | None:
-    """A warning, if SNRs look like received powers."""
-    suspect = unit == "snr_db" and frame.sr and SNR_DB[0] < max(frame.sr) < _IMPLAUSIBLE_DB
-    return _LOOKS_LIKE_DBM if suspect else None
 
 
 def as_snrs(frame: Any, unit: str, floor: NoiseFloor | None) -> Any:

@@ -1,10 +1,10 @@
 """Answers about single frames."""
 
-from functools import cache
-from typing import Any, get_args
+from typing import Any
 
 from laura_engine import Decision, Policy
 from laura_engine.terms import Basis, Listener, Reason, Threat
+from laura_service.decisions.doubts import with_warnings
 from laura_service.decisions.requests import OuterLoopState
 from laura_service.decisions.settings import DecideSettings
 from laura_service.http.schemas import Reply
@@ -51,12 +51,6 @@ class ListenerInfo(Reply):
 def listener_info(listener: Listener | None, snr_db: float | None) -> dict[str, Any] | None:
     """A `ListenerInfo`, as JSON values."""
     return listener and {"relays": listener[0], "eavesdroppers": listener[1], "snr_db": snr_db}
-
-
-@cache
-def unchecked(threats: tuple[Threat, ...]) -> tuple[Threat, ...]:
-    """The threats that are not among these."""
-    return tuple(threat for threat in get_args(Threat) if threat not in threats)
 
 
 class NextMode(Reply):
@@ -137,13 +131,16 @@ class DecideResponse(Reply):
     outer_loop: OuterLoopState | None = None
     """The loop's new state, if one was given. Fill in `ack` and send it with the next frame."""
     warning: str | None = None
-    """Present if the SNRs look like received powers, or the outer loop cannot help."""
+    """Reasons to doubt this decision, one a line. Each names the field and the fix. Absent if there is none."""
 
 
 def decision_reply(
-    decision: Decision, policy: Policy, settings: DecideSettings, frame_id: int | str | None, warning: str | None
+    decision: Decision, policy: Policy, settings: DecideSettings, frame_id: int | str | None, warnings: tuple[str, ...]
 ) -> dict[str, Any]:
-    """A `DecideResponse`, as JSON values. Building the model itself would cost more than the decision."""
+    """A `DecideResponse`, as JSON values. Building the model itself would cost more than the decision.
+
+    `warnings` are those about the request, which the decision's own join.
+    """
     cooperating, following = decision.cooperating_relays, decision.next_mode
     power: dict[str, Any] = {
         "source": decision.source_power,
@@ -167,7 +164,7 @@ def decision_reply(
         "next_mode": following and {"tm": following[0], "blocked_by": following[1], "shortfall_db": following[2]},
         "enforce_security": policy.enforce_security,
         "secure_against": decision.secure_against,
-        "not_checked": unchecked(decision.secure_against),
+        "not_checked": decision.not_checked,
         "closest_listener": listener_info(decision.closest_listener, decision.listener_snr_db),
         "security_basis": decision.security_basis,
         "optimal": decision.optimal,
@@ -183,8 +180,8 @@ def decision_reply(
             part: list(map(settings.to_dbm, each)) if part == "relays" else settings.to_dbm(each)
             for part, each in power.items()
         }
-    if warning:
-        reply["warning"] = warning
+    if warnings or decision.warnings:
+        with_warnings(reply, warnings + decision.warnings)
     if (relay_ids := settings.relay_ids) is not None:
         reply["relay_ids"] = relay_ids
         reply["cooperating_relay_ids"] = [relay_ids[relay] for relay in cooperating]
@@ -225,3 +222,5 @@ class ProbeResponse(Reply):
     """One a mode. Null for adaptive schemes, without `sr`, and where each subset would need its own."""
     frame_id: int | str | None
     """Echoed."""
+    warning: str | None = None
+    """Reasons to doubt the links or the settings, one a line. Absent if there is none."""

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from laura_engine import InputError, Policy, from_db, internal, to_db
 from laura_engine.internal import Solution, assess_policy, count_coalitions, read_listener_links, solve
 from laura_engine.schemes import SCHEMES, Selection
-from laura_engine.terms import Listener
+from laura_engine.terms import Listener, unchecked
 from laura_engine.units import Floats
 from laura_engine.warming import load_kernel
-from laura_service.decisions.replies import unchecked
 from laura_service.decisions.settings import DecideSettings
 from laura_service.files.columns import Columns, csv_header, csv_rows
 from laura_service.files.reading import NamedFile, Reading

@@ -104,8 +104,7 @@ def make_trial(request: Request, default_modes: tuple[Mode, ...], defend: bool) 
             **dict(request), tm=decision["tm"], power=OwnPowers.model_construct(**decision["power"])
         )
     audit, powers = audit_frame(request, policy), _powers(request)
-    if "warning" in audit:
-        notes.append(audit["warning"])
+    notes += audit.get("warning", "").splitlines()
     if not request.tm:
         return Trial(table=table, tm=0, powers=powers, promise=None, parties=[], notes=notes)
 

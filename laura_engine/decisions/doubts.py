@@ -1,0 +1,88 @@
+"""Warnings about requests that are valid, and yet probably not as secure as their answer says.
+
+Each names the field and the fix.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from laura_engine.decisions.frames import Frames
+from laura_engine.decisions.policy import Policy
+from laura_engine.modes.table import BUILT_IN_MODES
+from laura_engine.terms import BER_TARGET_RELAY
+from laura_engine.units import Floats
+
+Warnings = tuple[str, ...]
+
+# No receiver measures a link under -50 dB. -150 dB is how a dead link is written, and may be off by a rounding.
+_DEAD, _FAINT = 1.000001e-15, 1e-5
+_MOST_NAMED = 3
+_PAPERS_MODE_2 = (
+    "modes: the paper's table calls mode {} secure up to 1.0 dB, where its code in fact runs error-free. So a relay "
+    'may decode this mode. Use a measured table such as "nr-table-1", or set listener_decoder to "any".'
+)
+
+
+@lru_cache(maxsize=256)
+def mode_warnings(policy: Policy, tm: int, offset_db: float = 0.0) -> Warnings:
+    """About sending in a mode. `offset_db` is the outer loop's."""
+    if not tm or not policy.enforce_security:
+        return ()
+    secure, reliable = policy._assessments[tm - 1][:2]
+    found = [_PAPERS_MODE_2.format(tm)] if _is_papers_mode_2(policy, tm) else []
+    total_db, gap_db = policy.reliability_offset_db + offset_db, 10 * math.log10(reliable / secure)
+    if total_db < -max(gap_db, 0.0):
+        causes = {"reliability_offset_db": policy.reliability_offset_db, "outer_loop.offset_db": offset_db}
+        least_db, means = math.ceil(-100 * max(gap_db, 0.0)) / 100, ", with outer_loop.min_offset_db" * (offset_db < 0)
+        found.append(
+            f"{' and '.join(name for name, value in causes.items() if value < 0)}: this offset puts the reliable "
+            f"threshold of mode {tm} under its secure one. If the destination decodes there, so can a relay. Keep the "
+            f"offset at {least_db:g} dB or more{means}, or measure the modes again."
+        )
+    return tuple(found)
+
+
+def _is_papers_mode_2(policy: Policy, tm: int) -> bool:
+    """By its fit, or by the threshold that the fit gives, which a listed table keeps when it is posted back."""
+    mode, found, known = policy._table[tm - 1], policy._assessments[tm - 1], BUILT_IN_MODES[1]
+    if found.basis == "thresholds" and mode.rate == known.rate:
+        return math.isclose(found.secure, known.performance.secure_snr(BER_TARGET_RELAY), rel_tol=1e-9)
+    return found.basis == "fit" and mode.performance == known.performance
+
+
+def link_warnings(frames: Frames) -> dict[int, Warnings]:
+    """For each frame in which a listener's link is too faint to have been measured, by its position."""
+    sr, listener_links = frames.sr, frames.listener_links
+    if len(sr) == 1 and listener_links is None and min(sr.tolist()[0], default=1.0) >= _FAINT:
+        return {}  # The usual call, which plain Python settles several times quicker than NumPy.
+    suspect = _is_faint(sr).any(axis=1)
+    if listener_links is not None:
+        suspect |= _is_faint(listener_links.snrs).any(axis=(1, 2))
+    return {frame: (_faint_warning(frames, frame),) for frame in np.flatnonzero(suspect).tolist()}
+
+
+def _is_faint(snrs: Floats) -> np.ndarray:
+    return (snrs > _DEAD) & (snrs < _FAINT)
+
+
+def _faint_warning(frames: Frames, frame: int) -> str:
+    named = [f"{name} is {10 * math.log10(snr):.4g} dB" for name, snr in _faint_links(frames, frame)]
+    more = f" and {len(named) - _MOST_NAMED} more are as low" if len(named) > _MOST_NAMED else ""
+    return (
+        f"{', '.join(named[:_MOST_NAMED])}{more}: no receiver measures so faint a link, so this decision may not be "
+        "secure. Give received powers as rx_power_dbm, with noise_floor_dbm. In place of a value that means no "
+        "reading, give the most that the link could be. Write a dead link as -150 dB."
+    )
+
+
+def _faint_links(frames: Frames, frame: int) -> Iterator[tuple[str, float]]:
+    for relay in np.flatnonzero(_is_faint(frames.sr[frame])):
+        yield f"sr[{relay}]", frames.sr[frame, relay]
+    if links := frames.listener_links:
+        n, snrs = frames.num_relays, links.snrs[frame % len(links.snrs)]
+        for row, column in np.argwhere(_is_faint(snrs)).tolist():
+            link = "mean_" * (row in links.by_means) + (f"re[{column - 1}]" if column else "se")
+            yield f"rr[{column - 1}][{row}]" if row < n else f"eavesdroppers[{row - n}].{link}", snrs[row, column]
