@@ -31,18 +31,23 @@ def mode_warnings(policy: Policy, tm: int, offset_db: float = 0.0) -> Warnings:
     """About sending in a mode. `offset_db` is the outer loop's."""
     if not tm or not policy.enforce_security:
         return ()
-    secure, reliable = policy._assessments[tm - 1][:2]
     found = [_PAPERS_MODE_2.format(tm)] if _is_papers_mode_2(policy, tm) else []
-    total_db, gap_db = policy.reliability_offset_db + offset_db, 10 * math.log10(reliable / secure)
-    if total_db < -max(gap_db, 0.0):
+    if policy.reliability_offset_db + offset_db < -_gap_db(policy, tm):
         causes = {"reliability_offset_db": policy.reliability_offset_db, "outer_loop.offset_db": offset_db}
-        least_db, means = math.ceil(-100 * max(gap_db, 0.0)) / 100, ", with outer_loop.min_offset_db" * (offset_db < 0)
+        least_db = math.ceil(-100 * min(_gap_db(policy, each) for each in policy._mode_order.allowed)) / 100
+        means = ", with outer_loop.min_offset_db" * (offset_db < 0)
         found.append(
-            f"{' and '.join(name for name, value in causes.items() if value < 0)}: this offset puts the reliable "
-            f"threshold of mode {tm} under its secure one. If the destination decodes there, so can a relay. Keep the "
+            f"{' and '.join(name for name, value in causes.items() if value < 0)}: this offset puts the chosen mode's "
+            "reliable threshold under its secure one. If the destination decodes there, so can a relay. Keep the "
             f"offset at {least_db:g} dB or more{means}, or measure the modes again."
         )
     return tuple(found)
+
+
+def _gap_db(policy: Policy, tm: int) -> float:
+    """How far a mode's reliable threshold lies above its secure one."""
+    secure, reliable = policy._assessments[tm - 1][:2]
+    return max(10 * math.log10(reliable / secure), 0.0)
 
 
 def _is_papers_mode_2(policy: Policy, tm: int) -> bool:

@@ -110,7 +110,7 @@ class Decisions:
     def warnings(self) -> Warnings:
         """Those about any mode that is used, and those about the first frame with a doubtful link."""
         used = (text for tm in np.unique(self.tm).tolist() for text in mode_warnings(self._policy, tm))
-        return (*next(filter(None, self._link_warnings), ()), *used)
+        return (*next(filter(None, self._link_warnings), ()), *dict.fromkeys(used))
 
     def __len__(self) -> int:
         return len(self._results)

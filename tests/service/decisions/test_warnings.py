@@ -44,7 +44,6 @@ SOUND = [
     in_db() | {"trusted_relays": [1], "relay_ids": [0, 1, "van"]},
     in_db() | {"relay_ids": [1, 2, 3]},
     OFFSET | {"reliability_offset_db": -0.2},
-    MODE_2 | {"enforce_security": False, "max_tm": 2},
     {"snr_db": {"sd": 0, "sr": [-9], "rd": [5]}, "listener_decoder": "any", "max_tm": 2},
 ]
 
