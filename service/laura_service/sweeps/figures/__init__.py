@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from laura_service.sweeps.figures.defence import DEFENCE_STUDIES
+from laura_service.sweeps.figures.estimates import ESTIMATION_STUDY
 from laura_service.sweeps.figures.setup import ber_curves, network
 from laura_service.sweeps.figures.studies import STUDIES, draw_study
 
@@ -11,4 +12,5 @@ FIGURES: dict[str, Callable[[int, int], dict[str, bytes]]] = {
     "network": lambda frames, seed: network(),
     "ber_curves": lambda frames, seed: ber_curves(),
     **{name: partial(draw_study, study) for name, study in (STUDIES | DEFENCE_STUDIES).items()},
+    "estimation": partial(draw_study, ESTIMATION_STUDY),
 }
