@@ -54,7 +54,9 @@ class MonteCarloRun(Run):
         self._tally = empty_tally(sweep)
         self._chunk_frames = _chunk_frames(sweep)
         self._block_points = 1 if sweep.needs_powers else _POINTS_A_TASK
-        if saved:
+        # A checkpoint without this mark holds frames that were defended against a collusion that they were to ignore.
+        self._ignores_collusion = any(map(sweep._ignores_collusion, sweep._policies))
+        if saved and saved.get("ignores_collusion", False) == self._ignores_collusion:
             self.position = saved["position"]
             self._chunk_frames, self._block_points = saved["chunk_frames"], saved["block_points"]
             for name, sums in self._tally.items():
@@ -138,5 +140,6 @@ class MonteCarloRun(Run):
             "position": self.position,
             "chunk_frames": self._chunk_frames,
             "block_points": self._block_points,
+            **({"ignores_collusion": True} if self._ignores_collusion else {}),
             "tally": {name: sums.tolist() for name, sums in self._tally.items()},
         }

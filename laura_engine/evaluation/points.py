@@ -23,7 +23,7 @@ def efficiencies(policy: Policy) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One point of a sweep. Probabilities and means are over all frames, those in outage included.
+    """One point of a sweep. Unless a measure says otherwise, it is over all frames, those in outage included.
 
     The measures:
     """
@@ -98,6 +98,11 @@ class Point:
     spectral_efficiency_difference_ci95: Interval | None = optional(
         "Its 95% interval, from the differences frame by frame, in bit/s/Hz."
     )
+    sent_security_violation_probability: float | None = optional(
+        "With `csi` or `threats`: the security violations as a share of the frames that were sent. 0 if none was sent.",
+        label="Security violations among frames sent",
+    )
+    sent_security_violation_probability_ci95: Interval | None = optional("Its exact 95% interval.")
 
     def __repr__(self) -> str:
         shown = {"policy": self.policy.label, **{name: getattr(self, name) for name in _SHOWN}}

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from numbers import Real
@@ -158,8 +158,14 @@ class Sweep(Brief):
         for policy in self._policies:
             own = make_problem(policy, self.num_relays, False, 0)
             judged = self.threats._problem(policy, self.num_relays) if self.threats else own
+            if self._ignores_collusion(policy):
+                own = make_problem(replace(policy, colluding=1), self.num_relays, False, 0)
             found[policy] = judged if self.threats and self.threats.defend else own, judged
         return found
+
+    def _ignores_collusion(self, policy: Policy) -> bool:
+        """A policy's `colluding` is a threat like the others, so an undefended sweep only judges by it."""
+        return bool(self.threats and not self.threats.defend and policy.colluding > 1)
 
     @cached_property
     def _listener_gains(self) -> dict[int, Floats | None]:

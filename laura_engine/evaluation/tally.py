@@ -38,8 +38,9 @@ def summarise(sweep: Sweep, case: Case, sums: Tally, stop_reason: StopReason | N
     means = {name: (total / frames).tolist() for name, total in sums.items()}
     extras: dict[str, Any] = {}
 
-    def add_probability(name: str, hits: str) -> None:
-        extras[name], extras[f"{name}_ci95"] = means[hits], probability_interval(float(sums[hits]), frames)
+    def add_probability(name: str, hits: str, among: float = frames) -> None:
+        count = float(sums[hits])
+        extras[name], extras[f"{name}_ci95"] = count / float(max(among, 1)), probability_interval(count, among)
 
     if sweep.power_statistics:
         extras["mean_source_power"] = means["source_power"]
@@ -51,6 +52,7 @@ def summarise(sweep: Sweep, case: Case, sums: Tally, stop_reason: StopReason | N
         extras["delivered_spectral_efficiency"] = means["delivered"]
     if (sweep.csi or sweep.threats) and not any(map(math.isnan, case.policy.thresholds.secure)):
         add_probability("security_violation_probability", "leaked")
+        add_probability("sent_security_violation_probability", "leaked", frames - counts[0])
         extras["secure_spectral_efficiency"] = means["delivered_securely"]
     if sweep.threats:
         add_probability("decode_probability", "decoded")

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from laura_engine import CsiError, Fading, InputError, Margins, Network, Policy, Sweep, Threats, analyze, simulate
+from laura_engine.internal import start_run
 
 THREE = Policy(num_cooperating=3)
 
@@ -123,3 +124,30 @@ def test_estimation_without_errors_only_costs_efficiency():
         analyze(Sweep(policies=replace(cautious, num_cooperating=1), mean_sd_db=0))
     with pytest.raises(InputError, match="pilots: noise_samples belongs to"):
         CsiError(noise_samples=8)
+
+
+def test_an_undefended_sweep_ignores_the_policys_colluding_too():
+    by_policy = point_of(replace(THREE, colluding=2), threats=Threats(defend=False))
+    by_threats = point_of(threats=Threats(colluding=2, defend=False))
+    assert by_policy.security_violation_probability == by_threats.security_violation_probability > 0.99
+
+
+def test_a_checkpoint_of_wrongly_defended_frames_is_not_resumed():
+    policy = replace(THREE, colluding=2)
+    defended, exposed = (
+        Sweep(policies=policy, mean_sd_db=10, frames=100, seed=1, threats=Threats(defend=each))
+        for each in (True, False)
+    )
+    old = start_run(defended, "monte_carlo")
+    old.complete(1)
+    new = start_run(exposed, "monte_carlo", old.save())
+    assert not new.position and new.complete(1) == simulate(exposed)
+    assert start_run(exposed, "monte_carlo", new.save()).finished
+
+
+def test_leaks_are_also_a_share_of_the_frames_sent():
+    threats = Threats(overhearing=True, defend=False)
+    rare = point_of(Policy(scheme="LAURA1-CP"), 20_000, mean_sd_db=15, threats=threats)
+    assert 0 < rare.security_violation_probability < 0.01 and rare.sent_security_violation_probability == 1
+    never = point_of(frames=50, mean_sd_db=-60, threats=threats)
+    assert (never.sent_security_violation_probability, never.sent_security_violation_probability_ci95) == (0, (0, 1))
