@@ -16,6 +16,8 @@ TOLERANCE = 1e-7
 # The least total power is proven to 1e-9. The optimum is flat, so that fixes its parts only to about the square root.
 FLAT_TOLERANCE = 3e-4
 # What later releases have let an answer hold, by the release that did not know it.
+# An analytical sweep reported a seed that it had not used.
+NO_SEED = [f"{answer} 200.seed differs in type null" for answer in ("post /evaluate", "get /evaluations/{id}/result")]
 WIDENED = {
     "ab6db53": [
         *(
@@ -23,10 +25,11 @@ WIDENED = {
             for answer in ("/decide 200", "/decide/batch 200.decisions[]")
             for field in ("outage_reason", "next_mode.blocked_by")
         ),
+        *NO_SEED,
         # Only for a table of block error rates, which this release could not list.
         "get /modes 200.ber_target_destination differs in type null",
     ],
-    "e93f459": [],
+    "e93f459": NO_SEED,
 }
 
 

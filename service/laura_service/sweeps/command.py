@@ -59,10 +59,13 @@ def evaluate(
         evaluation.check_measure(measure)
 
         def write(file: BinaryIO | None) -> None:
+            result = evaluation.result()
             if file and file_format:
-                file.write(export(evaluation.result(), file_format, measure))
+                file.write(export(result, file_format, measure))
+                for text in result.get("warning", "").splitlines():
+                    warn(f"Warning: {text}")
             else:
-                print_json(evaluation.result())
+                print_json(result)
 
         try:
             with replacing(output) if output else nullcontext() as file:
@@ -115,11 +118,14 @@ def _spare_name(output: Path) -> Path:
 def figures(
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
     frames: Annotated[
-        int, typer.Option(min=1, max=10**9, help="Frames a point; a fortieth for threats and jamming.")
+        int,
+        typer.Option(
+            min=1, max=10**9, help="Frames a point; a fortieth for threats and jamming, a quarter for estimation."
+        ),
     ] = 400_000,
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of the channel draws.")] = 1,
 ) -> None:
-    """Draw the paper's figures and those of threats and jamming, as PNG and SVG, with their data as CSV."""
+    """Draw the paper's figures and those of threats, jamming and estimation, as PNG and SVG, with their data as CSV."""
     from laura_service.sweeps.figures import FIGURES
 
     with reporting_errors():

@@ -5,8 +5,9 @@ from itertools import product
 from typing import Any
 
 from laura_engine import CsiError, Fading, InputError, Mode, Network, Point, Policy, Sweep, Threats, __version__
-from laura_engine.internal import assess_policy, check_size, estimate_work, from_fields, start_run
+from laura_engine.internal import assess_policy, check_size, estimate_work, from_fields, mode_warnings, start_run
 from laura_engine.reports.rows import measure_label, point_row
+from laura_service.decisions.doubts import settings_warnings, with_warnings
 from laura_service.http.schemas import as_list
 from laura_service.modes.schemas import describe_table
 from laura_service.sweeps.requests import EvaluateRequest, NetworkSpec
@@ -46,6 +47,7 @@ class Evaluation:
             threats=Threats(**dict(request.threats)) if request.threats else None,
             **request.model_dump(include={"seed"}, exclude_none=True),
         )
+        self._warnings = settings_warnings(request)
         self.run = start_run(self.sweep, request.method, saved)
         self.work, self._method = estimate_work(self.sweep, request.method), request.method
         settled = {
@@ -55,7 +57,7 @@ class Evaluation:
             "total_power": totals,
             "total_power_dbm": None,
             "network": network,
-            "seed": self.sweep.seed,
+            "seed": request.seed if request.method == "analytical" else self.sweep.seed,
             "modes": request.modes or describe_table(default_modes),
             "ber_target_destination": _ber_target(policies[0]),
         }
@@ -70,13 +72,19 @@ class Evaluation:
 
     def result(self) -> dict[str, Any]:
         """An `EvaluateResponse` with the points so far, as JSON values."""
-        return {
+        points = self.run.points()
+        reply = {
             "version": __version__,
-            "seed": self.sweep.seed,
+            "seed": self.settings.get("seed"),
             "complete": self.run.finished,
             "settings": self.settings,
-            "points": [self._point(index, point) for index, point in self.run.points().items()],
+            "points": [self._point(index, point) for index, point in points.items()],
         }
+        used = (
+            (point.policy, tm) for point in points.values() for tm, share in enumerate(point.tm_probabilities) if share
+        )
+        warnings = [text for policy, tm in dict.fromkeys(used) for text in mode_warnings(policy, tm)]
+        return with_warnings(reply, [*self._warnings, *dict.fromkeys(warnings)])
 
     def _point(self, index: int, point: Point) -> dict[str, Any]:
         return point_row(point, self._distances[index // len(self.sweep.mean_sd_db) % len(self._distances)])

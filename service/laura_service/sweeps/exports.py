@@ -60,6 +60,7 @@ def _to_mat(result: dict[str, Any]) -> bytes:
             blank = [math.nan] * 2 if name.endswith("_ci95") else math.nan
             columns[name] = np.array([blank if value is None else value for value in values], dtype=np.float64)
     file = io.BytesIO()
-    run = {"settings": _settings_text(result), "seed": np.int64(result["seed"]), "version": result["version"]}
+    seed = math.nan if result["seed"] is None else np.int64(result["seed"])
+    run = {"settings": _settings_text(result), "seed": seed, "version": result["version"]}
     savemat(file, {"points": columns, "complete": result["complete"], **run}, long_field_names=True, oned_as="column")
     return file.getvalue()

@@ -7,7 +7,7 @@ from laura_engine.reports.plots import draw_measure, new_figure, render
 
 def plot_result(result: dict[str, Any], file_format: str, settings: str, measure: str) -> bytes:
     """An `EvaluateResponse` as a picture, with its settings as text in the metadata."""
-    notes = [f"LAURA {result['version']}", f"seed {result['seed']}"]
+    notes = [f"LAURA {result['version']}", "analytical" if result["seed"] is None else f"seed {result['seed']}"]
     notes += [] if result["complete"] else ["unfinished"]
     notes += [] if result["settings"]["enforce_security"] else ["security off"]
     with new_figure() as figure:

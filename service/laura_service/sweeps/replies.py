@@ -36,7 +36,7 @@ _Measured: Any = create_model("_Measured", __base__=_Combination, **_MEASURES)
 
 
 class SweepPoint(_Measured):
-    """One combination. Probabilities and means are over all frames, those in outage included."""
+    """One combination. Unless a measure says otherwise, it is over all frames, those in outage included."""
 
 
 class EvaluateResponse(Reply):
@@ -44,14 +44,16 @@ class EvaluateResponse(Reply):
 
     version: str
     """The version of LAURA that computed them."""
-    seed: int
-    """The seed used."""
+    seed: int | None
+    """The seed of the draws. An analytical sweep draws nothing, so it has null unless the request gave a seed."""
     complete: bool
     """False for the results so far of a job that has not finished."""
     settings: EvaluateRequest
     """The request with every default filled in. Posting it again gives the same points."""
     points: list[SweepPoint]
     """By scheme, then number cooperating, total power, relay distance and mean SNR."""
+    warning: str | None = None
+    """Reasons to doubt that these frames are secure, one a line. Absent if there is none."""
 
 
 class Job(Reply):

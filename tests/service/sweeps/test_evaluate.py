@@ -117,3 +117,20 @@ def test_sweeps_are_bounded_block_no_decision_and_stop_when_abandoned(tmp_path):
         stack.close()
         wait_for(lambda: 'route="/evaluate",status="400"} 4.0' in server.client.get("/metrics").text)
         assert ok(server.client.post("/evaluate", json=SWEEP))["complete"]
+
+
+def test_an_analytical_sweep_reports_no_seed(client):
+    body = {"method": "analytical", "scheme": "LAURA1-CP", "num_cooperating": 1, "mean_sd_db": 0}
+    result = ok(client.post("/evaluate", json=body))
+    assert result["seed"] is None and "seed" not in result["settings"]
+    assert all(client.post(f"/evaluate?format={kind}", json=body).is_success for kind in ("csv", "mat", "svg"))
+
+
+def test_a_sweep_warns_of_its_settings_and_of_the_modes_that_it_used(client):
+    def warnings(**settings):
+        body = {"scheme": "LAURA1", "mean_sd_db": -5, "frames": 500, "seed": 1, **settings}
+        return [line.split()[0] for line in ok(client.post("/evaluate", json=body)).get("warning", "").splitlines()]
+
+    assert warnings(trusted_relays=[1], relay_ids=[1, 2, 3, 4, 5]) == ["trusted_relays", "modes:"]
+    assert warnings(modes="nr-table-1") == []
+    assert warnings(modes="nr-table-1", reliability_offset_db=-3) == ["reliability_offset_db:"]
