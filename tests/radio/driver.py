@@ -20,13 +20,15 @@ flowgraph, published, blocks = gr.top_block(), defaultdict(queue.Queue), []
 
 
 def start(kind, *args, **options):
-    """Run one block, and record all that it publishes."""
+    """Run one block, and record all that it publishes. It takes over from any earlier one."""
+    flowgraph.stop()
+    flowgraph.wait()
     block = getattr(gr_laura, kind)(*args, **options)
     ports = pmt.to_python(block.to_basic_block().message_ports_out())
     recorder = MessageBlock("Recorder", {port: published[port].put for port in ports}, [])
     for port in ports:
         flowgraph.msg_connect(block, port, recorder, port)
-    blocks.extend([block, recorder])
+    blocks[:0] = block, recorder
     flowgraph.start()
 
 
@@ -76,9 +78,9 @@ def usrp_keys():
 
 def error_rates(tm, snr_db, count):
     """A mode's bits a block, symbols a block, BER and BLER over white noise."""
-    mode, sent = modem.MODEMS[tm], [radios.payload(frame, tm) for frame in range(count)]
-    symbols = np.array([mode.modulate(bits) for bits in sent])
-    noise = channel.gaussian_noise(symbols.size, [tm]).reshape(symbols.shape)
+    mode, sent = modem.MODEMS[tm], radios.payload(0, tm)
+    symbols = np.tile(mode.modulate(sent), (count, 1))
+    noise = channel.Noise(tm).take(symbols.size).reshape(symbols.shape)
     wrong = mode.decode(symbols + noise * 10 ** (-snr_db / 20)) != sent
     return mode.block_bits, symbols.shape[1], wrong.mean(), wrong.any(axis=1).mean()
 
@@ -87,7 +89,7 @@ def combined_snr(gains, noise_powers):
     """The SNR after the demo's combiner, for copies with these gains and noise powers."""
     data = np.exp(2j * np.pi * np.random.default_rng(1).random(20_000))
     burst = np.concatenate([radios.PILOTS, data])
-    noise = channel.gaussian_noise(len(gains) * len(burst), [1]).reshape(len(gains), -1)
+    noise = channel.Noise(1).take(len(gains) * len(burst)).reshape(len(gains), -1)
     copies = np.outer(gains, burst) + np.sqrt(noise_powers)[:, None] * noise
     return 1 / np.mean(np.abs(radios.combine(list(copies)) - data) ** 2)
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from gnuradio import analog, blocks
+from gnuradio import analog, blocks, gr
 
 from gr_laura.demo.streams import run_chain
 from gr_laura.messages import MessageBlock, Samples, read_burst
@@ -27,11 +27,21 @@ def receivers_of(sender: int) -> list[int]:
     return [node for node in (*range(NUM_RELAYS), DESTINATION) if node != sender]
 
 
-def gaussian_noise(count: int, key: list[int]) -> Samples:
+class Noise:
     """Complex noise of power 1 from GNU Radio's Noise Source. The same key gives the same noise."""
-    seed = int(np.random.default_rng(key).integers(1, 2**62))
-    source = analog.noise_source_c(analog.GR_GAUSSIAN, 1.0, seed)
-    return run_chain(source, blocks.head(np.complex64().nbytes, count), blocks.vector_sink_c())
+
+    def __init__(self, *key: int) -> None:
+        self._seeds = np.random.default_rng(key)
+        self._stock: Samples = np.zeros(0, dtype=complex)
+
+    def take(self, count: int) -> Samples:
+        """The next samples. They are made in bulk, as starting a flowgraph costs as much as 10,000 of them."""
+        if len(self._stock) < count:
+            source = analog.noise_source_c(analog.GR_GAUSSIAN, 1.0, int(self._seeds.integers(1, 2**62)))
+            head = blocks.head(gr.sizeof_gr_complex, max(count, 2**16))
+            self._stock = run_chain(source, head, blocks.vector_sink_c())
+        taken, self._stock = self._stock[:count], self._stock[count:]
+        return taken
 
 
 class Channel(MessageBlock):
@@ -44,13 +54,17 @@ class Channel(MessageBlock):
 
     def __init__(self, seed: int, slot: int) -> None:
         super().__init__("Channel", {"in": self._carry}, ["heard", *(f"sr{i}" for i in range(NUM_RELAYS))])
-        self._seed, self._slot = seed, slot
+        if seed < 0:
+            raise ValueError("seed must be 0 or more.")
+        self._seed = seed
+        # One for each sender, so that the order in which their bursts arrive changes nothing.
+        self._noise = {sender: Noise(seed, sender, slot, 1) for sender in (*range(NUM_RELAYS), SOURCE)}
 
     def _carry(self, message: Any) -> None:
         metadata, samples = read_burst(message)
         frame, sender = metadata["frame"], metadata.get("relay", SOURCE)
         receivers = receivers_of(sender)
-        noise = gaussian_noise(len(receivers) * len(samples), [self._seed, frame, sender, 1 + self._slot])
+        noise = self._noise[sender].take(len(receivers) * len(samples))
         fading = np.random.default_rng([self._seed, frame, sender]).normal(size=(len(receivers), 2)) @ [1, 1j]
         for receiver, fade, added in zip(receivers, fading, noise.reshape(len(receivers), -1), strict=True):
             distance = math.dist(POSITIONS[sender], POSITIONS[receiver])
