@@ -5,6 +5,10 @@ MEASURED = {"sd": 8.0, "sr0": 1.0, "sr1": 2.0, "rd0": 25.0, "rd1": 22.0, "rr0_1"
 SETTINGS = {"modes": "wifi-ofdm"}
 
 
+def start(radio, server, settings=SETTINGS, timeout=60, **options):
+    radio.start("Decider", server.url, 2, settings, timeout=timeout, **options)
+
+
 def measure(radio, frame, links=MEASURED, **fields):
     for link, snr_db in links.items():
         radio.post("measurement", {"frame": frame, "link": link, "snr_db": snr_db, **fields})

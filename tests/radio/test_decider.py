@@ -3,14 +3,10 @@
 import numpy as np
 import pytest
 
-from tests.radio.frames import MEASURED, SETTINGS, SNR_DB, decide
+from tests.radio.frames import MEASURED, SETTINGS, SNR_DB, decide, start
 from tests.service.helpers import ok
 
 pytestmark = pytest.mark.radio
-
-
-def start(radio, server, settings=SETTINGS, **options):
-    radio.start("Decider", server.url, 2, settings, timeout=30, **options)
 
 
 def powers_of(answer):
@@ -38,12 +34,13 @@ def test_usrp_commands_carry_the_power_and_return_to_nominal_for_the_pilots(radi
     assert key in radio.usrp_keys()
     start(radio, server, power_control=key, nominal_db=[10, 20, 30])
     powers = powers_of(ok(server.client.post("/decide", json=SETTINGS | {"snr_db": SNR_DB})))
+    radio.post("frame", {"frame": 1})
     decision = decide(radio, 1)
     assert [decision["source_amplitude"], *decision["relay_amplitudes"]] == [1, 1, 1]
     radio.post("frame", {"frame": 2})
     for index, nominal in enumerate([10, 20, 30]):
-        assert radio.receive(f"command{index}") == {key: pytest.approx(nominal + 10 * np.log10(powers[index]))}
-        assert radio.receive(f"command{index}") == {key: nominal}
+        decided = pytest.approx(nominal + 10 * np.log10(powers[index]))
+        assert [radio.receive(f"command{index}") for _ in range(3)] == [{key: db} for db in (nominal, decided, nominal)]
 
 
 def test_nacks_slow_the_mode_down_even_if_they_come_late_and_count_once(radio, server):
@@ -66,7 +63,13 @@ def test_a_warning_is_in_every_decision_and_once_in_the_log(radio, server):
     start(radio, server)
     in_dbm = MEASURED | {"sr0": -80.0, "sr1": -85.0}
     [warning] = {decide(radio, frame, in_dbm)["warning"] for frame in (1, 2)}
-    assert "dBm" in warning and radio.log.read_text().count(warning) == 1
+    assert "dBm" in warning and radio.log.read_text().count(warning.splitlines()[0]) == 1
+
+
+def test_estimates_without_the_estimation_setting_get_a_warning(radio, server):
+    start(radio, server)
+    assert decide(radio, 1, pilots=64, noise_samples=63)["tm"]
+    assert radio.log.read_text().count('estimation to {"pilots": 64, "noise_samples": 63}') == 1
 
 
 @pytest.mark.parametrize(

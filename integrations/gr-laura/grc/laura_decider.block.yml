@@ -29,7 +29,7 @@ parameters:
 
 inputs:
 - {domain: message, id: measurement}
-- {domain: message, id: frame, optional: true}
+- {domain: message, id: frame, optional: "${ power_control == 'amplitude' }"}
 - {domain: message, id: ack, optional: true}
 
 outputs:
@@ -69,6 +69,7 @@ documentation: |-
   Timeout: from a frame's first message until its decision must be here.
   Power Control: with a USRP choice, command0 goes to the source's sink, command1 to relay 0's, and so on.
     Send {"frame"} to the frame port before the pilots, which returns the sinks to the nominal setting.
+    A frame is silent unless it is the latest on that port.
   Nominal Setting: the sinks' gain or power while they send pilots. One number, or one for each command port.
   Fixed SNRs: further fields of every frame, such as "eavesdroppers" or "mean_sr".
   API Key: if empty, LAURA_API_KEY from the environment, which keeps the key out of the flowgraph's files.

@@ -6,6 +6,7 @@ import os
 import threading
 import time
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from gr_laura.client import Client, NoDecision
@@ -61,7 +62,9 @@ class Decider(MessageBlock):
         self._client = Client(url, api_key or os.environ.get("LAURA_API_KEY", ""))
         self._control = PowerControl(power_control, nominal_db, num_relays + 1)
         self._loop = None if settings.get("outer_loop") is None else OuterLoop(self._settings["outer_loop"])
-        self._last_warning: str | None = None
+        self._warn_once = lru_cache(log.warning)
+        self._latest_frame: int | None = None
+        self._commanding = threading.Lock()
         self._worker: threading.Thread | None = None
         if startup_timeout > 0:
             self._await_service(startup_timeout)
@@ -97,8 +100,10 @@ class Decider(MessageBlock):
 
     def _begin_frame(self, message: Any) -> None:
         # Pilots that went out at the last frame's lower gain would make the relays look weaker than they are.
-        if self._frames.begin(read_fields(message)["frame"]):
-            self._command([1.0] * (self._links.num_relays + 1))
+        if frame := self._frames.begin(read_fields(message)["frame"]):
+            with self._commanding:
+                self._latest_frame = frame.number
+                self._command([1.0] * (self._links.num_relays + 1))
 
     def _take_measurement(self, message: Any) -> None:
         measured = read_fields(message)
@@ -108,12 +113,17 @@ class Decider(MessageBlock):
             raise ValueError(f"{link!r} is no link of {self._links.num_relays} relays, as sd, sr0, rd0 and rr0_1 are")
         if not math.isfinite(snr_db):
             raise ValueError(f"{link} is {snr_db}")
-        if (stated := self._settings.get("estimation")) and "pilots" in measured:
-            made = {key: measured[key] for key in ("pilots", "noise_samples")}
-            if made != {"noise_samples": stated["pilots"] - 1} | stated:
-                raise ValueError(f"{link} was measured with {json.dumps(made)}, so set estimation to that")
+        if "pilots" in measured:
+            self._check_estimation(link, {key: measured[key] for key in ("pilots", "noise_samples")})
         age = time.time() - measured["time"] if "time" in measured else 0.0
         self._frames.add(measured["frame"], link, snr_db, age)
+
+    def _check_estimation(self, link: str, made: Fields) -> None:
+        if not (stated := self._settings.get("estimation")):
+            advice = "Estimates are taken as exact, so frames can leak. Set leak_probability, and estimation to %s."
+            self._warn_once(advice, json.dumps(made))
+        elif made != {"pilots": stated["pilots"], "noise_samples": stated.get("noise_samples") or stated["pilots"] - 1}:
+            raise ValueError(f"{link} was measured with {json.dumps(made)}, so set estimation to that")
 
     def _take_ack(self, message: Any) -> None:
         feedback = read_fields(message)
@@ -125,14 +135,20 @@ class Decider(MessageBlock):
     def _decide_frames(self) -> None:
         while frame := self._frames.take():
             try:
-                decision, powers = self._decide(frame)
-            except NoDecision as cause:
+                self._publish_decision(frame.number, *self._decide(frame))
+            except Exception as error:  # Whatever it is, it must cost this frame alone, and not end the thread.
+                cause = str(error) if isinstance(error, NoDecision) else repr(error)
                 log.warning("Frame %d is silent: %s.", frame.number, cause)
-                decision, powers = {"tm": 0, "failure": str(cause)}, [0.0] * (self._links.num_relays + 1)
-            source, *relays = self._control.amplitudes(powers)
+                self._publish_decision(frame.number, {"tm": 0, "failure": cause}, [0.0] * (self._links.num_relays + 1))
+
+    def _publish_decision(self, number: int, decision: Fields, powers: list[float]) -> None:
+        source, *relays = self._control.amplitudes(powers)
+        with self._commanding:
+            # Otherwise this frame's pilots went out at an unknown gain, or its commands would spoil the next one's.
+            if self._control.commands(powers) and number != self._latest_frame:
+                raise NoDecision("the sinks set the power, so each frame must be the latest on the 'frame' port")
             self._command(powers)
-            amplitudes = {"source_amplitude": source, "relay_amplitudes": relays}
-            self.publish("decision", {"frame": frame.number, **decision, **amplitudes})
+        self.publish("decision", {"frame": number, **decision, "source_amplitude": source, "relay_amplitudes": relays})
 
     def _decide(self, frame: Frame) -> tuple[Fields, list[float]]:
         if frame.missing:
@@ -147,9 +163,8 @@ class Decider(MessageBlock):
         except (KeyError, TypeError, ValueError):
             self._client.close()
             raise NoDecision("the answer is not a decision for this frame") from None
-        if (warning := decision.get("warning")) and warning != self._last_warning:
-            log.warning("Frame %d has a warning from the service: %s", frame.number, warning)
-            self._last_warning = warning
+        for warning in decision.get("warning", "").splitlines():
+            self._warn_once("The service warns: %s", warning)
         return decision, powers
 
     def _request(self, snr_db: dict[str, float]) -> Fields:

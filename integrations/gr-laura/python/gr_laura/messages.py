@@ -43,7 +43,7 @@ class MessageBlock(gr.basic_block):
         def guarded(message: Any) -> None:
             try:
                 handler(message)
-            except (KeyError, TypeError, ValueError) as error:
+            except Exception as error:
                 cause = f"it has no {error}" if isinstance(error, KeyError) else error
                 log.warning("%s dropped a message on '%s': %s.", self.name(), port, cause)
 
