@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -40,11 +41,13 @@ def _listens(port: int) -> bool:
 def main() -> int:
     """Returns the demo's exit status. tools.processes is no help here, as it needs the `dev` extra."""
     python = require_gnuradio()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that this too stops the service.
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port = listener.getsockname()[1]
     env = {name: value for name, value in os.environ.items() if not name.startswith("LAURA_")}
     serve = [str(Path(sys.executable).with_name("laura")), "serve", "--port", str(port)]
-    print("Starting a service. Its first start compiles the solver, which can take a minute.", file=sys.stderr)
+    url = f"http://127.0.0.1:{port}"
+    print(f"Starting a service at {url}. Its first start compiles the solver for a minute or two.", file=sys.stderr)
     with (
         tempfile.TemporaryDirectory() as folder,
         Path(folder, "service.log").open("w") as log,
@@ -55,7 +58,7 @@ def main() -> int:
                 if service.poll() is not None:
                     sys.exit(f"The service did not start:\n{Path(log.name).read_text()}")
                 time.sleep(0.1)
-            return subprocess.call([python, DEMO, "--url", f"http://127.0.0.1:{port}", *sys.argv[1:]], env=env)
+            return subprocess.call([python, DEMO, "--url", url, *sys.argv[1:]], env=env)
         except KeyboardInterrupt:
             return 130
         finally:

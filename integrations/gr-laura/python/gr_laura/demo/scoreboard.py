@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 
 from gr_laura.demo.radios import payload
-from gr_laura.messages import Fields, MessageBlock, read_fields
+from gr_laura.messages import MessageBlock, read_fields
 
 
 class Scoreboard(MessageBlock):
@@ -16,11 +16,15 @@ class Scoreboard(MessageBlock):
     After `frames` frames it ends the flowgraph. Progress goes to standard error.
     """
 
+    COLUMNS = ("frame", "tm", "ber_destination", "ber_best_relay")  # Of `blocks`.
+
     def __init__(self, frames: int) -> None:
         super().__init__("Scoreboard", {"decoded": self._score}, ["frame", "ack"])
+        if frames < 1:
+            raise ValueError("frames must be 1 or more.")
         self._frames = frames
         self.counts = dict.fromkeys(("frames", "sent", "delivered", "decoded_by_a_relay", "failed"), 0)
-        self.blocks: list[Fields] = []
+        self.blocks: list[tuple[int, int, float, float]] = []
 
     def start(self) -> bool:
         """Starts the first frame."""
@@ -44,8 +48,7 @@ class Scoreboard(MessageBlock):
             self.counts["sent"] += 1
             self.counts["delivered"] += destination == 0
             self.counts["decoded_by_a_relay"] += min(relays) == 0
-            rate = decoded["mode"]["rate"]
-            self.blocks.append({"frame": frame, "rate": rate, "ber_destination": destination, "ber_relays": relays})
+            self.blocks.append((frame, tm, destination, min(relays)))
             self.publish("ack", {"frame": frame, "ack": destination == 0})
         finished = self.counts["frames"] >= self._frames
         if sys.stderr.isatty():  # The cursor goes back, so that the next line replaces this one.

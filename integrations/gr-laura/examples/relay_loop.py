@@ -1,0 +1,82 @@
+#!/usr/bin/env python3
+"""A source, three untrusted relays and a destination on simulated fading channels, with LAURA deciding each frame.
+
+Run it in a Python that has GNU Radio. The blocks need not be installed. relay_loop.grc is the same flowgraph.
+"""
+
+import argparse
+import csv
+import json
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
+try:
+    from gnuradio import gr
+except ImportError:
+    sys.exit(f"{sys.executable} has no GNU Radio. Try /usr/bin/python3, or see docs/gnuradio.md to install it.")
+
+from gr_laura import Decider, Relay, SnrEstimator, demo
+
+
+class RelayLoop(gr.top_block):  # type: ignore[misc]
+    """One frame at a time: pilots, estimates, the decision, both slots, decoding and the ACK."""
+
+    def __init__(self, url: str, frames: int, seed: int, paper: bool, timeout: float) -> None:
+        super().__init__("LAURA relay loop")
+        # GNU Radio does not keep a Python block alive, so each is an attribute.
+        self.scoreboard = demo.Scoreboard(frames)
+        self.sounder, self.source, self.receivers = demo.Sounder(), demo.Source(), demo.Receivers()
+        self.pilot_slot, self.first_slot, self.second_slot = (demo.Channel(seed, slot) for slot in range(3))
+        settings = demo.PAPER_SETTINGS if paper else demo.SAFE_SETTINGS
+        self.estimator = SnrEstimator(demo.PILOTS, demo.QUIET_SAMPLES)
+        self.decider = Decider(url, demo.NUM_RELAYS, settings, overhearing=not paper, timeout=timeout)
+        self.relays = [Relay(index) for index in range(demo.NUM_RELAYS)]
+
+        self.msg_connect(self.scoreboard, "frame", self.decider, "frame")
+        self.msg_connect(self.scoreboard, "frame", self.sounder, "frame")
+        self.msg_connect(self.sounder, "out", self.pilot_slot, "in")
+        self.msg_connect(self.pilot_slot, "heard", self.estimator, "pilots")
+        self.msg_connect(self.estimator, "measurement", self.decider, "measurement")
+        for block in (self.source, *self.relays, self.receivers):
+            self.msg_connect(self.decider, "decision", block, "decision")
+        self.msg_connect(self.source, "out", self.first_slot, "in")
+        for index, relay in enumerate(self.relays):
+            self.msg_connect(self.first_slot, f"sr{index}", relay, "in")
+            self.msg_connect(relay, "out", self.second_slot, "in")
+        for slot in (self.first_slot, self.second_slot):
+            self.msg_connect(slot, "heard", self.receivers, "heard")
+        self.msg_connect(self.receivers, "decoded", self.scoreboard, "decoded")
+        self.msg_connect(self.scoreboard, "ack", self.decider, "ack")
+
+
+def main() -> None:
+    """Exits with 1 if not one frame got a decision."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    parser.add_argument("--url", default="http://127.0.0.1:8000", help="the service. Put its key in LAURA_API_KEY")
+    parser.add_argument("--frames", type=int, default=400, help="how many frames to run")
+    parser.add_argument("--seed", type=int, default=1, help="the same seed gives the same fading and noise")
+    parser.add_argument("--timeout", type=float, default=1.0, help="the seconds that a frame waits for its decision")
+    parser.add_argument("--paper", action="store_true", help="decide on the raw estimates and without rr, which leaks")
+    parser.add_argument("--json", action="store_true", help="print the counts as one JSON object")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write each sent block's bit error rates there")
+    args = parser.parse_args()
+    try:
+        flowgraph = RelayLoop(args.url, args.frames, args.seed, args.paper, args.timeout)
+        table = args.csv and args.csv.open("w", newline="")
+    except (OSError, ValueError) as error:
+        parser.error(str(error))
+
+    flowgraph.run()  # Ctrl-C ends it early, and what was counted until then is reported.
+
+    scoreboard = flowgraph.scoreboard
+    print(json.dumps(scoreboard.counts) if args.json else scoreboard.summary())
+    if table:
+        with table:
+            csv.writer(table).writerows([scoreboard.COLUMNS, *scoreboard.blocks])
+    if scoreboard.counts["failed"] == scoreboard.counts["frames"]:
+        sys.exit(f"No frame got a decision. Does `laura serve` run at {args.url}? `make radio` starts one for you.")
+
+
+if __name__ == "__main__":
+    main()
