@@ -9,10 +9,11 @@ from gnuradio import analog, blocks, gr
 from gr_laura.demo.streams import run_chain
 from gr_laura.messages import MessageBlock, Samples, read_burst
 
-# Nodes are numbered with the relays first.
-POSITIONS = ((0.9, 0.17), (0.9, -0.17), (1.2, 0.0), (0.0, 0.0), (1.0, 0.0))
+# Nodes are numbered with the relays first. These stand beyond the destination, and nearer to it than to one another:
+# relays close to it on the source's side overhear so much that only a quarter of the frames can be sent.
+POSITIONS = ((1.3, 0.5), (1.3, -0.5), (1.7, 0.0), (0.0, 0.0), (1.0, 0.0))
 NUM_RELAYS, SOURCE, DESTINATION = 3, 3, 4
-MEAN_SD_DB, PATH_LOSS_EXPONENT = 5.0, 4
+MEAN_SD_DB, PATH_LOSS_EXPONENT = 10.0, 4
 
 
 def link_name(sender: int, receiver: int) -> str:
