@@ -1,0 +1,74 @@
+"""The whole loop, run as its users run it."""
+
+import csv
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.radio.helpers import MODULE
+from tests.service.helpers import ROOT
+from tools.processes import clean_environment, free_port
+from tools.radio import DEMO
+
+PATIENT = ["--timeout", 60]  # A busy machine must not turn frames silent.
+
+
+def run(*command, cwd=ROOT, **env):
+    command, env = list(map(str, command)), clean_environment(env)
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, env=env, timeout=600)
+
+
+def counts_of(done):
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.radio
+def test_by_default_the_destination_decodes_and_the_relays_do_not(python, server, tmp_path):
+    done = run(python, DEMO, "--url", server.url, "--json", "--csv", "blocks.csv", *PATIENT, cwd=tmp_path)
+    counts = counts_of(done)
+    assert (counts["frames"], counts["failed"]) == (400, 0) and counts["sent"] >= 200
+    assert counts["delivered"] >= 0.8 * counts["sent"] and counts["decoded_by_a_relay"] <= 0.03 * counts["sent"]
+    assert "200 frames: " in done.stderr and "can leak" not in done.stderr
+    blocks = list(csv.DictReader((tmp_path / "blocks.csv").read_text().splitlines()))
+    assert sum(float(block["ber_destination"]) == 0 for block in blocks) == counts["delivered"]
+
+    plot = run(sys.executable, MODULE / "examples/plot_runs.py", "blocks.csv", "--output", "runs.png", cwd=tmp_path)
+    assert plot.returncode == 0 and (tmp_path / "runs.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.radio
+def test_make_radio_runs_the_papers_way_which_leaks_and_stops_its_service(python):
+    done = run(sys.executable, "-m", "tools.radio", "--paper", "--frames", 60, "--json", *PATIENT)
+    counts = counts_of(done)
+    assert counts["failed"] == 0 and counts["decoded_by_a_relay"] > 0.1 * counts["sent"]
+    assert "can leak" in done.stderr
+    [url] = re.findall(r"http://127\.0\.0\.1:\d+", done.stderr)
+    assert "cannot be reached" in run(python, DEMO, "--url", url, "--frames", 1).stderr
+
+
+@pytest.mark.radio
+def test_without_a_service_nothing_is_sent(python):
+    done = run(python, DEMO, "--url", f"http://127.0.0.1:{free_port()}", "--frames", 3, "--json", *PATIENT)
+    assert json.loads(done.stdout) == {"frames": 3, "sent": 0, "delivered": 0, "decoded_by_a_relay": 0, "failed": 3}
+    assert done.returncode == 1 and "Frame 2 is silent" in done.stderr and "laura serve" in done.stderr
+
+
+@pytest.mark.radio
+def test_the_installed_blocks_let_the_companions_flowgraph_compile_and_run(python, server, tmp_path):
+    user = {"cwd": tmp_path, "HOME": tmp_path}
+    assert run(python, MODULE / "install.py", **user).returncode == 0
+    compiled = run("grcc", DEMO.with_suffix(".grc"), "--output", tmp_path, **user)
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    done = run(python, "relay_loop_flowgraph.py", "--url", server.url, "--frames", 40, *PATIENT, **user)
+    [counts] = re.findall(r"^40 frames: (\d+) sent, (\d+) delivered, (\d+) decoded by a relay$", done.stderr, re.M)
+    sent, delivered, leaked = map(int, counts)
+    assert done.returncode == 0 and sent >= delivered >= 15 and leaked <= 1
+
+
+def test_make_radio_says_how_to_install_gnu_radio():
+    done = run(sys.executable, "-m", "tools.radio", GNURADIO_PYTHON=sys.executable + "-that-is-missing")
+    assert done.returncode == 1 and "apt-get install --no-install-recommends gnuradio" in done.stderr
