@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -12,6 +13,7 @@ from pydantic_core import from_json, to_json
 from laura_service.errors import Fault, Refusal
 from laura_service.http import broken_json, hints
 from laura_service.http.schemas import Model
+from laura_service.limits import BODY_BYTES
 
 MAX_FAULTS = 20
 
@@ -41,6 +43,9 @@ def parse(model: type[Model], data: bytes | str, *loc: str) -> Model:
         data = data.removeprefix(codecs.BOM_UTF8)
     if len(data) > _SMALL_BODY:
         _refuse_unknown_keys(model, _as_bytes(data), loc or ("body",))
+    if len(data) > BODY_BYTES:  # In half the memory, without pydantic's own tree of the JSON. Faults are named below.
+        with suppress(ValueError):
+            return model.model_validate(from_json(data))
     try:
         return model.model_validate_json(data)
     except ValidationError as error:
