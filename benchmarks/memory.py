@@ -23,7 +23,7 @@ ROUNDS = 2
 def under_heavy_requests(folder: Path) -> Iterator[Row]:
     """Six batches of 7 MB, five plotted sweeps, three replays and a job. The second round finds used workers."""
     warm_up()
-    batch = orjson.dumps({**SETTINGS, "snr_db": [crowd(68)] * BATCH_FRAMES})
+    batch = orjson.dumps({**SETTINGS, "snr_db": [crowd(63)] * BATCH_FRAMES})
     trace = b"sd,a,b,c,d\n" + b"3.25,4.5,6.1,20.2,12.7\n" * 200_000
     requests = [
         *[("/decide/batch", batch, "application/json")] * 6,
@@ -42,7 +42,7 @@ def under_heavy_requests(folder: Path) -> Iterator[Row]:
             calls = [callers.submit(post, *request) for request in requests]
             while not all(call.done() for call in calls):
                 peak = max(peak, server.memory_mib())
-                time.sleep(0.02)
+                time.sleep(0.05)  # A look at the PSS takes tens of milliseconds of a core.
             statuses = Counter(call.result() for call in calls)
             if statuses.keys() - {200, 202, 429}:
                 raise RuntimeError(f"Some requests failed: {statuses}")
