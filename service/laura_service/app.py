@@ -9,7 +9,7 @@ from functools import cache, partial
 from fastapi import FastAPI
 
 from laura_engine import __version__
-from laura_engine.warming import load_kernel
+from laura_engine.warming import load_cached, load_kernel
 from laura_service.context import Context, TaskContext
 from laura_service.decisions import routes as decisions
 from laura_service.decisions import stream
@@ -90,6 +90,6 @@ async def _running(task_context: TaskContext, counters: Metrics) -> AsyncIterato
 def _prepare_worker(task_context: TaskContext) -> TaskContext:
     """To call this, a new worker imports this module and with it every feature."""
     logging.config.dictConfig(LOG_CONFIG)
-    load_cached_kernels()
+    load_cached("decide_frames")  # A task loads any other kernel when it needs it.
     settle_memory()
     return task_context

@@ -22,7 +22,7 @@ class Settings(BaseSettings):
     dask_scheduler: str | None = None
     dask_timeout: Annotated[float, Field(ge=1, le=3600)] = 20
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
-    pool_size: Annotated[int, Field(ge=2, le=256)] = 3
+    pool_size: Annotated[int, Field(ge=2, le=256)] = 2
     access_log: bool = False
 
 

@@ -46,7 +46,7 @@ class WorkerPool(Generic[State]):
     def __init__(self, size: int, prepare: Callable[[], State]) -> None:
         self._workers = [_Worker(prepare) for _ in range(size)]
         self._free, self._turns = list(self._workers), asyncio.Semaphore(size)
-        self._long_turns = asyncio.Semaphore(max(size - 1, 2))  # With only one, an endless task would bar the others.
+        self._long_turns = asyncio.Semaphore(size - 1)
 
     async def run(
         self, task: Callable[Concatenate[State, Arguments], Value], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -63,7 +63,7 @@ class WorkerPool(Generic[State]):
     async def run_long(
         self, task: Callable[Concatenate[State, Arguments], Value], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Value:
-        """`run` for a task that may take minutes. Together they leave one process free, in a pool of three or more."""
+        """`run` for a task that may take minutes. Together they leave one process to all other tasks."""
         async with self._long_turns:
             return await self.run(task, *args, **kwargs)
 

@@ -3,6 +3,7 @@
 import array
 import fcntl
 import json
+import math
 import os
 import select
 import signal
@@ -14,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from laura_service.limits import OPEN_LARGE, OPEN_REPLAYS, ORDINARY_BYTES
+from laura_service.limits import BODY_BYTES, OPEN_LARGE, OPEN_REPLAYS, ORDINARY_BYTES
 from tests.service.helpers import (
     ENDLESS_SWEEP,
     FRAME,
@@ -109,7 +110,7 @@ def test_a_batch_stops_when_its_caller_hangs_up(server):
 
 
 def test_a_frozen_or_dead_worker_holds_up_nobody_else_and_none_outlives_the_server(tmp_path):
-    with serving(tmp_path, LAURA_POOL_SIZE=2) as server, ThreadPoolExecutor(OPEN_LARGE + 1) as callers:
+    with serving(tmp_path) as server, ThreadPoolExecutor(OPEN_LARGE + 1) as callers:
         expected = ok(server.client.post("/decide", json=REQUEST))
         assert ok(post_large(server, "/decide", REQUEST)) == expected
         [first] = server.workers()
@@ -156,14 +157,11 @@ def test_a_signal_to_every_process_lets_open_requests_finish(client, tmp_path, n
 
 
 @pytest.mark.drill
-def test_a_job_replays_and_sweeps_leave_a_worker_to_batches_and_a_kill_leaves_no_upload(tmp_path):
+def test_replays_and_sweeps_leave_a_worker_to_batches_and_a_kill_leaves_no_upload(tmp_path):
     (tmp_path / "tmp").mkdir()
     trace = {"content": "sd,a,b\n3,4,20\n", "params": {"sd": "sd", "sr": "a", "rd": "b", "unit": "db"}}
     with serving(tmp_path, TMPDIR=tmp_path / "tmp") as server, ThreadPoolExecutor(OPEN_REPLAYS) as callers:
-        under_way(server.client, start_job(server.client, ENDLESS_SWEEP))
-        [for_the_job] = server.workers()
-        ok(server.client.post("/replay", **trace))
-        [for_replays] = set(server.workers()) - {for_the_job}
+        [for_replays] = wait_for(server.workers)
         freeze(for_replays)
         replays = [callers.submit(server.client.post, "/replay", **trace) for _ in range(OPEN_REPLAYS)]
         wait_for(lambda: len(list(tmp_path.glob("tmp/*/trace"))) == OPEN_REPLAYS and has_unread_call(for_replays))
@@ -174,6 +172,21 @@ def test_a_job_replays_and_sweeps_leave_a_worker_to_batches_and_a_kill_leaves_no
             server.process.kill()
         for_replays.resume()
         wait_for(lambda: not list(tmp_path.glob("tmp/*")))
+
+
+def test_batches_and_sweeps_are_served_beside_an_endless_job(client):
+    under_way(client, url := start_job(client, ENDLESS_SWEEP))
+    assert ok(client.post("/decide/batch", json={"snr_db": [FRAME]}))["decisions"]
+    assert ok(client.post("/evaluate", json=SWEEP))["complete"]
+    assert ok(client.delete(url))["status"] == "cancelled"
+
+
+def test_a_batch_of_megabytes_is_read_as_a_small_one_is(client):
+    good = {"num_cooperating": 2.0, "total_power": 5, "modes": "dvb-s2", "frame_id": "a", "snr_db": [FRAME, FRAME]}
+    for change in ({}, {"jamming": 1}, {"total_power": "5"}, {"total_power": math.nan}, {"snr_db": [{"sr": [True]}]}):
+        text = json.dumps(good | change)
+        small, large = (client.post("/decide/batch", content=text.ljust(n), headers=JSON) for n in (0, 2 * BODY_BYTES))
+        assert small.content == large.content and small.is_success == (not change)
 
 
 def test_a_worker_that_cannot_start_is_named_as_the_cause(tmp_path):

@@ -70,7 +70,7 @@ class JobRunner:
             if context.job_holdup:  # It is over once a worker starts and can write.
                 await context.workers.run(check_storage)
                 context.job_holdup = None
-            await context.workers.run_long(run_job, job_id)
+            await context.workers.run(run_job, job_id)  # With `run_long`, a job could bar sweeps for days.
         except WorkerLost:
             place = job_id, (await asyncio.to_thread(self._store.job, job_id))["progress"]
             self._losses[place] += 1
