@@ -33,7 +33,7 @@ def wait_for(condition: Callable[[], Value | None], seconds: float = 120) -> Val
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Still waiting after {seconds} s.")
-        time.sleep(0.02)
+        time.sleep(0.05)
     return value
 
 

@@ -78,6 +78,7 @@ def test_figures_come_with_their_data(tmp_path):
     assert len((tmp_path / "power_rules.csv").read_text().splitlines()) == 1 + 3 * 5 * 36
 
 
+@pytest.mark.drill
 def test_the_example_controller_reaches_its_target_under_a_biased_estimate(server):
     command = [sys.executable, ROOT / "examples/controller.py", f"ws://127.0.0.1:{server.port}"]
     without, with_loop = map(float, re.findall(r"error rate (\S+)", subprocess.check_output(command, text=True)))

@@ -114,7 +114,9 @@ def schemathesis(folder, *options):
 @pytest.mark.parametrize(
     "options",
     [
-        "--include-tag Sweeps --phases examples,fuzzing,stateful --max-examples 20",
+        pytest.param(
+            "--include-tag Sweeps --phases examples,fuzzing,stateful --max-examples 20", marks=pytest.mark.drill
+        ),
         "--exclude-tag Sweeps --phases examples,fuzzing --max-examples 40",
     ],
     ids=["sweeps", "the rest"],

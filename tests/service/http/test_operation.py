@@ -22,6 +22,7 @@ def connection(server):
     return socket.create_connection(("127.0.0.1", server.port), timeout=30)
 
 
+@pytest.mark.drill
 def test_metrics_add_up_over_workers(tmp_path):
     with serving(tmp_path, "--workers", 2) as server:
         client, leaky = server.client, {"sd": -20, "sr": 30, "rd": 20}
@@ -45,6 +46,7 @@ def test_metrics_add_up_over_workers(tmp_path):
     assert (values["laura_jobs", "done"], values["laura_jobs", "running"]) == (1, 0)
 
 
+@pytest.mark.drill
 def test_workers_do_not_outlive_a_killed_parent(tmp_path):
     with serving(tmp_path, "--workers", 2, PROMETHEUS_MULTIPROC_DIR=tmp_path) as server:
         ok(server.client.post("/evaluate", json=SWEEP))  # So that a worker has started too.
@@ -108,6 +110,7 @@ def test_an_oversized_message_gets_an_error_and_the_stream_goes_on(server):
             stream.recv()
 
 
+@pytest.mark.drill
 def test_overload_is_refused_and_passes(tmp_path):
     with serving(tmp_path) as server:
         with ExitStack() as held:
@@ -136,6 +139,7 @@ def begin_stream(server, caller):
     return protocol
 
 
+@pytest.mark.drill
 def test_a_stream_outlasts_unanswered_pings(tmp_path):
     start = "from laura_service import cli, server; server.PING_SECONDS = 0.02; cli.app()"
     command, env = [sys.executable, "-c", start, "serve"], {"LAURA_DATA_DIR": tmp_path}
@@ -158,6 +162,7 @@ def test_a_stream_outlasts_unanswered_pings(tmp_path):
         assert json.loads(receive(Opcode.TEXT, 1)[0].data)["tm"]
 
 
+@pytest.mark.drill
 def test_a_stream_that_is_not_read_is_not_read_from(server):
     with connection(server) as caller:
         protocol = begin_stream(server, caller)

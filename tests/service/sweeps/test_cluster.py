@@ -86,6 +86,7 @@ def test_jobs_wait_for_a_cluster_to_start_and_for_its_workers_to_match(tmp_path)
                 assert final_result(client, behind)["complete"]
 
 
+@pytest.mark.drill
 def test_a_worker_that_is_paused_at_its_memory_limit_is_named_and_another_takes_over(client, tmp_path):
     address = f"tcp://127.0.0.1:{free_port()}"
     with (

@@ -103,10 +103,11 @@ def test_every_export_carries_the_numbers_and_the_settings(client, method):
     assert b'"seed":7' in files["svg"] and b"<b>" not in files["svg"]
 
 
+@pytest.mark.drill
 def test_sweeps_are_bounded_block_no_decision_and_stop_when_abandoned(tmp_path):
     body, (held, _) = json.dumps(LONG_SWEEP).encode(), held_midway(tmp_path)
     head = b"POST /evaluate HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n"
-    with serving(tmp_path, LAURA_POOL_SIZE=2, **held) as server, ExitStack() as stack:
+    with serving(tmp_path, **held) as server, ExitStack() as stack:
         callers = [stack.enter_context(socket.create_connection(("127.0.0.1", server.port))) for _ in range(5)]
         for caller in callers:
             caller.sendall(head % len(body) + body)

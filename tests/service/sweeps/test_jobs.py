@@ -51,6 +51,7 @@ def test_a_job_gives_the_answer_of_evaluate_and_can_be_removed(client):
         assert "No job has this id" in fault(response, 404)
 
 
+@pytest.mark.drill
 def test_the_queue_is_bounded_and_a_cancelled_job_keeps_its_results(tmp_path):
     with serving(tmp_path) as (*_, client, _):
         first, *waiting = (start_job(client, ENDLESS_SWEEP) for _ in range(WAITING_JOBS))
@@ -71,7 +72,7 @@ def test_the_queue_is_bounded_and_a_cancelled_job_keeps_its_results(tmp_path):
         assert ok(client.get(f"{first}/result")) == partial
 
 
-@pytest.mark.parametrize("ending", ["kill", "terminate"])
+@pytest.mark.parametrize("ending", ["kill", pytest.param("terminate", marks=pytest.mark.drill)])
 def test_an_interrupted_job_resumes_to_the_same_result(tmp_path, ending):
     held, _ = held_midway(tmp_path)
     with serving(tmp_path, **held) as server:
@@ -85,6 +86,7 @@ def test_an_interrupted_job_resumes_to_the_same_result(tmp_path, ending):
     assert progress <= logged(server, "Job running")[1]["progress"] < 1
 
 
+@pytest.mark.drill
 def test_with_several_workers_each_job_runs_once(tmp_path):
     with serving(tmp_path, "--workers", 2) as server:
         server.client.headers["Connection"] = "close"  # so that the requests spread over the workers
@@ -94,6 +96,7 @@ def test_with_several_workers_each_job_runs_once(tmp_path):
         assert [f"/evaluations/{entry['job_id']}" for entry in logged(server, message)] == urls
 
 
+@pytest.mark.drill
 def test_an_unusable_folder_stops_jobs_and_nothing_else(tmp_path):
     (tmp_path / "file").touch()
     with serving(tmp_path, LAURA_DATA_DIR=tmp_path / "file" / "data") as (*_, client, _):
@@ -102,6 +105,7 @@ def test_an_unusable_folder_stops_jobs_and_nothing_else(tmp_path):
         assert ok(client.post("/evaluate", json=SWEEP))["complete"]
 
 
+@pytest.mark.drill
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's limits on another process")
 def test_a_job_waits_out_a_full_disk(tmp_path):
     held, release = held_midway(tmp_path)
@@ -136,6 +140,7 @@ def test_jobs_stored_in_format_1_open_whole(tmp_path):
                 assert stored["tm_probabilities"] == pytest.approx(fresh["tm_probabilities"], abs=1e-12)
 
 
+@pytest.mark.drill
 def test_a_failed_job_can_be_retried_and_goes_on_where_it_stopped(tmp_path):
     script = (ROOT / "tests/stored/jobs-format-1.sql").read_text()
     failure = "UPDATE jobs SET status = 'failed', error = 'No cluster.' WHERE status = 'cancelled'"

@@ -1,6 +1,7 @@
 import csv
 import io
 
+import pytest
 from scipy.io import loadmat
 
 from tests.service.helpers import SWEEP, fault, final_result, ok, start_job
@@ -10,6 +11,7 @@ THREATS = {"overhearing": True, "colluding": 2, "eavesdroppers": [[0.5, 1]], "ta
 BODY = {**SWEEP, "frames": 1500, "threats": THREATS}
 
 
+@pytest.mark.drill
 def test_a_threatened_sweep_is_the_same_as_a_job_on_a_cluster_and_in_exports(client, tmp_path):
     result = ok(client.post("/evaluate", json=BODY))
     point = result["points"][1]

@@ -109,6 +109,7 @@ def test_a_batch_stops_when_its_caller_hangs_up(server):
     assert 'route="/decide/batch",status="400"' in server.client.get("/metrics").text
 
 
+@pytest.mark.drill
 def test_a_frozen_or_dead_worker_holds_up_nobody_else_and_none_outlives_the_server(tmp_path):
     with serving(tmp_path) as server, ThreadPoolExecutor(OPEN_LARGE + 1) as callers:
         expected = ok(server.client.post("/decide", json=REQUEST))
@@ -139,6 +140,7 @@ def test_a_frozen_or_dead_worker_holds_up_nobody_else_and_none_outlives_the_serv
     assert all(line.startswith("{") for line in server.log.read_text().splitlines())
 
 
+@pytest.mark.drill
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_to_every_process_lets_open_requests_finish(client, tmp_path, number):
     held, release = held_midway(tmp_path)
@@ -189,6 +191,7 @@ def test_a_batch_of_megabytes_is_read_as_a_small_one_is(client):
         assert small.content == large.content and small.is_success == (not change)
 
 
+@pytest.mark.drill
 def test_a_worker_that_cannot_start_is_named_as_the_cause(tmp_path):
     hook = tmp_path / "sitecustomize.py"
     hook.write_text('import sys\nif "loky.backend.popen_loky_posix" in sys.orig_argv: sys.modules["numpy"] = None')
