@@ -62,12 +62,12 @@ def _calls(client: httpx.Client) -> Iterator[tuple[str, str, httpx.Response]]:
     for path, methods in client.get("/openapi.json").json()["paths"].items():
         if path == "/evaluations":
             yield from _job(client, methods["post"])
-        elif path.startswith("/evaluations/"):
+        if path.startswith("/evaluations"):
             continue
-        elif post := methods.get("post"):
+        if post := methods.get("post"):
             yield from ((post["operationId"], *each) for each in _posts(client, path, post))
-        elif "application/json" in methods["get"]["responses"]["200"]["content"]:
-            yield methods["get"]["operationId"], "By default", client.get(path)
+        if (get := methods.get("get")) and "application/json" in get["responses"]["200"]["content"]:
+            yield get["operationId"], "By default", client.get(path)
     yield "decide", "A misspelt field", client.post("/decide", json=_MISSPELT)
 
 
