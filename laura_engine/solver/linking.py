@@ -1,44 +1,55 @@
-"""Optimising each kernel together with its callees once, and not again at every level above it.
+"""Optimising an entry together with all the kernels that it calls, once.
 
 Numba copies all that a function calls into it, then optimises and emits the whole. Twelve levels deep, that is most of
-the time that compiling takes. Here an inner kernel only refers to the kernels that it calls, and an entry takes them
-all in.
+the time that compiling takes. Here an inner kernel is only translated for LLVM, and never becomes machine code of its
+own. An entry takes them all in as private functions, which lets LLVM drop their unused arguments and error checks.
 """
 
+from types import SimpleNamespace
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 # Looked up on import: if Numba renamed it, our override would be skipped, and entries cached without their callees.
-_finalize = JITCodeLibrary.finalize
+_optimise = JITCodeLibrary._optimize_final_module
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.calls_kernels = False
-        self.callees: dict[_Library, None] = {}  # at any depth, in a fixed order
+        self.callees: dict[_InnerLibrary, None] = {}  # at any depth, in a fixed order
 
     def add_linking_library(self, library: Any) -> None:
-        # A kernel that calls no other is copied at once: it may stand in a loop that is to be vectorised.
-        if isinstance(library, _InnerLibrary) and library.calls_kernels:
+        if isinstance(library, _InnerLibrary):
             self.callees |= {library: None, **library.callees}
         else:
             super().add_linking_library(library)
-        self.calls_kernels |= isinstance(library, _InnerLibrary)
 
 
 class _InnerLibrary(_Library):
-    """Its callees are loaded already, and are found by name."""
+    # Numba would store a pointer to the kernel's Python objects in its machine code. A kernel has neither.
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """The entry does it."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
 class _EntryLibrary(_Library):
-    def finalize(self) -> None:
-        # The linker takes only what is called by then, so callers go first. A missing callee would crash on loading.
-        for library in sorted(self.callees, key=lambda library: -len(library.callees)):
-            JITCodeLibrary.add_linking_library(self, library)
-        _finalize(self)
+    def _optimize_final_module(self) -> None:
+        public = {function.name for function in self.get_defined_functions() if function.linkage.name == "external"}
+        for library in self.callees:
+            self._final_module.link_in(library._final_module, preserve=True)
+        for function in self.get_defined_functions():
+            if function.name not in public and not function.name.startswith("NRT_"):  # Numba finds these by name.
+                function.linkage = "internal"
+        _optimise(self)
 
 
 def _pipeline(kind: type) -> type:

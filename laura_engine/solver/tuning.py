@@ -20,7 +20,7 @@ def kernel(function: Any, **options: Any) -> Any:
 
 def entry(function: Any, **options: Any) -> Any:
     """All that `cache=True` does, but with our cache."""
-    compiled = numba.njit(pipeline_class=ENTRY, **options)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=ENTRY, **options)(function)
     if not hasattr(compiled, "_cache"):
         raise AttributeError("a compiled function has no _cache")
     compiled._cache = KernelCache(function)
