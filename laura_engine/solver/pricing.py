@@ -47,6 +47,11 @@ def bound_from(frame: Record, relays: Records, trial: float, end: float, price: 
     A relay's profit within its limit is convex in x until it reaches the limit, and concave from there. So a line
     from `trial` lies above it too, and is far tighter than the refund when the relay's demand is sensitive.
     """
+    refunds = 0.0
+    for relay in relays:
+        refunds += relay.limit_refund
+    if not (end or refunds):  # A relay makes no profit from a silent source.
+        return price * spare_power(frame, end)
     jamming = jamming_power(frame, end)
     for relay in relays:
         x = end * relay.sr

@@ -6,13 +6,14 @@ from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best, restore_groups, split_group
 from laura_engine.solver.pricing import TOLERANCE, bound_from, bound_rises, set_demands, settle_price
 from laura_engine.solver.records import Record, Records
+from laura_engine.solver.source_power import best_source
 from laura_engine.solver.splits import jamming_power
 
 MAX_OPEN_NODES = 2048
 # A range of source powers this narrow, relatively, is a single point to floating-point arithmetic.
 MIN_WIDTH = 1e-15
 # How far from an expected optimum the next trial lies, as a fraction of the range.
-NEAR_END = 0.04
+NEAR_END = 0.003
 
 
 @kernel
@@ -42,6 +43,7 @@ def search(
                 choose_best(frame, relays)
             count = _branch(frame, relays, nodes, count - 1, min_snr, stop_snr)
     restore_groups(frame, relays, 1, 0)
+    frame.expected_source = 0.0
 
 
 @kernel
@@ -71,6 +73,9 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, min_snr:
     if narrow:
         return count
 
+    if not (rising or min_snr or frame.expected_source or frame.num_jammed):
+        frame.expected_source = best_source(frame, relays, trial, trial, math.inf, True)
+
     # The side on which snr_eq rises is searched first. The other would give tiny improvements, and prune nothing.
     below = (low, trial, min(max(at_low, at_trial), inherited, trial * frame.max_gain))
     above = (trial, high, min(max(at_trial, at_high), inherited))
@@ -82,11 +87,11 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, min_snr:
 
 @kernel
 def _next_trial(frame: Record, start: float, end: float) -> float:
-    """The middle of a range, or near the end at which the optimum is known to lie: only there must ranges be narrow."""
-    fraction = (
-        NEAR_END if 0.0 < start == frame.expected_source else 1.0 - NEAR_END if end == frame.expected_source else 0.5
-    )
-    return start + fraction * (end - start) if fraction != 0.5 else 0.5 * (start + end)
+    """The expected optimum if the range holds it, or near it if it is an end: only there must ranges be narrow."""
+    expected: float = frame.expected_source
+    if start < expected < end:
+        return expected
+    return start + (end - start) * (NEAR_END if 0.0 < start == expected else 1.0 - NEAR_END if end == expected else 0.5)
 
 
 @kernel
