@@ -8,11 +8,13 @@ own. An entry takes them all in as private functions, which lets LLVM drop their
 from types import SimpleNamespace
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-# Looked up on import: if Numba renamed it, our override would be skipped, and entries cached without their callees.
-_optimise = JITCodeLibrary._optimize_final_module
+# If Numba renamed it, our override would be skipped, and entries would lack their callees.
+if not hasattr(JITCodeLibrary, "_optimize_final_module"):
+    raise AttributeError("a library has no _optimize_final_module")
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -42,14 +44,23 @@ class _InnerLibrary(_Library):
 
 
 class _EntryLibrary(_Library):
+    vectorise = False
+
     def _optimize_final_module(self) -> None:
         public = {function.name for function in self.get_defined_functions() if function.linkage.name == "external"}
         for library in self.callees:
             self._final_module.link_in(library._final_module, preserve=True)
         for function in self.get_defined_functions():
-            if function.name not in public and not function.name.startswith("NRT_"):  # Numba finds these by name.
+            if function.name not in public:
                 function.linkage = "internal"
-        _optimise(self)
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = self.vectorise
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _VectorEntryLibrary(_EntryLibrary):
+    vectorise = True
 
 
 def _pipeline(kind: type) -> type:
@@ -62,4 +73,4 @@ def _pipeline(kind: type) -> type:
     return Pipeline
 
 
-INNER, ENTRY = _pipeline(_InnerLibrary), _pipeline(_EntryLibrary)
+INNER, ENTRY, VECTOR_ENTRY = map(_pipeline, (_InnerLibrary, _EntryLibrary, _VectorEntryLibrary))

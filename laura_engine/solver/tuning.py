@@ -9,18 +9,23 @@ from typing import Any
 import numba
 
 from laura_engine.solver.cache import KernelCache
-from laura_engine.solver.linking import ENTRY, INNER
+from laura_engine.solver.linking import ENTRY, INNER, VECTOR_ENTRY
 
 
 def kernel(function: Any, **options: Any) -> Any:
     """A kernel without reference counts, so that passing an array costs no atomic operation."""
     internal = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": INNER}
-    return numba.njit(**internal, **options)(function)
+    compiled = numba.njit(**internal, **options)(function)
+    # Numba would compile it again for each constant that a caller passes, such as 0 or True.
+    usual = compiled.get_call_template
+    compiled.get_call_template = lambda types, keywords: usual(tuple(map(numba.types.unliteral, types)), keywords)
+    return compiled
 
 
-def entry(function: Any, **options: Any) -> Any:
+def entry(function: Any, vectorise: bool = False, **options: Any) -> Any:
     """All that `cache=True` does, but with our cache."""
-    compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=ENTRY, **options)(function)
+    pipeline = VECTOR_ENTRY if vectorise else ENTRY
+    compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=pipeline, **options)(function)
     if not hasattr(compiled, "_cache"):
         raise AttributeError("a compiled function has no _cache")
     compiled._cache = KernelCache(function)
