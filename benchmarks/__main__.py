@@ -13,7 +13,6 @@ from benchmarks import (
     deadline,
     decisions,
     memory,
-    points,
     replay,
     serving,
     soak,
@@ -27,7 +26,7 @@ from laura_engine.internal import num_cores
 
 USUAL: dict[str, Benchmark] = {
     "sweep": sweeps.against_random_numbers,
-    "points": points.judged_points,
+    "threads": sweeps.gain_from_threads,
     "decision": decisions.against_slsqp,
     "threats": threats.against_listeners,
     "jamming": threats.with_jamming,

@@ -1,6 +1,5 @@
 """Monte Carlo sweeps through `/evaluate`."""
 
-import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,8 @@ import psutil
 
 from benchmarks.frames import MEAN_SD_DB, SETTINGS, draw_fades
 from benchmarks.measuring import Row, duration, in_turns, timed
+from laura_engine import warm_up
+from laura_engine.internal import num_cores
 from tools.processes import Server, serving, wait_for
 
 FRAMES = 1_000_000
@@ -20,13 +21,31 @@ def sweep_of(frames: int) -> dict[str, Any]:
     return {**SETTINGS, "mean_sd_db": list(MEAN_SD_DB), "frames": frames, "seed": 1}
 
 
+def _point(mean_sd_db: float, frames: int = FRAMES, **settings: Any) -> dict[str, Any]:
+    return {**sweep_of(frames), "mean_sd_db": [mean_sd_db], **settings}
+
+
+_CSI = {"error_std_db": 1}
+# Each work's requests, and its goal. The points of one request share their fades, which separate ones cannot.
+WORKS: dict[str, tuple[list[dict[str, Any]], float | None]] = {
+    "Nine points, each with fades of its own": ([_point(snr, seed=seed) for seed, snr in enumerate(MEAN_SD_DB)], 1.8),
+    "Nine points that share their fades": ([sweep_of(FRAMES)], None),
+    "0 dB with a CSI error of 1 dB": ([_point(0, csi=_CSI)], 20),
+    "The same with least power and power statistics": (
+        [_point(0, csi=_CSI, objective="min_power", power_statistics=True)],
+        60,
+    ),
+    "10 dB, defended against overhearing": ([_point(10, 100_000, threats={"overhearing": True})], 350),
+}
+
+
 def time_sweep(server: Server, body: dict[str, Any]) -> float:
     """The seconds from request to answer."""
     return timed(lambda: server.client.post("/evaluate", json=body).raise_for_status())
 
 
 def peak_mib(server: Server) -> float:
-    """The most memory that the server and each of its helpers have held, as Linux records it, added up."""
+    """The most memory that the server and each of its workers have held, as Linux records it, added up."""
 
     def peak(member: psutil.Process) -> float:
         return int(Path(f"/proc/{member.pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
@@ -34,35 +53,37 @@ def peak_mib(server: Server) -> float:
     return sum(server.measure(peak).values())
 
 
-def start_sweep_helper(server: Server) -> None:
-    """Wait until sweeps run where they will from then on."""
-    time_sweep(server, sweep_of(1))
-    if sys.platform == "linux":
-        wait_for(lambda: "Sweeps now run at idle priority" in server.log.read_text())
+def time_sweeps(server: Server, bodies: list[dict[str, Any]]) -> float:
+    """The seconds that these requests take, one after another."""
+    return sum(time_sweep(server, body) for body in bodies)
 
 
 def against_random_numbers(folder: Path) -> Iterator[Row]:
-    """Nine million frames, against drawing their fades. A sweep's points share work; separate requests cannot."""
-    singles = [{**sweep_of(FRAMES), "mean_sd_db": snr, "seed": seed} for seed, snr in enumerate(MEAN_SD_DB)]
-    with serving(folder) as server:
-        start_sweep_helper(server)
-        together, apart, draw = in_turns(
-            partial(time_sweep, server, sweep_of(FRAMES)),
-            lambda: sum(time_sweep(server, body) for body in singles),
-            partial(timed, partial(draw_fades, len(MEAN_SD_DB) * FRAMES)),
-        )
-    yardstick = f"drawing the fades: {duration(draw)}"
-    yield Row("`/evaluate`, nine one-point sweeps of a million frames", duration(apart), yardstick, apart / draw, 1.25)
-    yield Row(
-        "The same as one sweep, whose points share their fades", duration(together), yardstick, together / draw, 1
-    )
+    """Each work on one thread, against one NumPy thread that only draws its frames' 11 fades."""
+    warm_up()
+    with serving(folder, LAURA_THREADS=1) as server:
+        wait_for(server.workers)
+        for work, (bodies, goal) in WORKS.items():
+            frames = sum(body["frames"] * len(body["mean_sd_db"]) for body in bodies)
+            seconds, draw = in_turns(partial(time_sweeps, server, bodies), partial(timed, partial(draw_fades, frames)))
+            yardstick = f"drawing the fades: {duration(draw)}"
+            yield Row(f"{work}, {frames:,} frames, one thread", duration(seconds), yardstick, seconds / draw, goal)
+
+
+def gain_from_threads(folder: Path) -> Iterator[Row]:
+    """How many times faster each work is with a thread for every core."""
+    warm_up()
+    with serving(folder / "one", LAURA_THREADS=1) as one, serving(folder / "all") as every:
+        wait_for(lambda: one.workers() and every.workers())
+        for work, (bodies, _) in WORKS.items():
+            slow, fast = in_turns(*(partial(time_sweeps, server, bodies) for server in (one, every)), rounds=3)
+            yield Row(f"{work}, {num_cores()} threads", duration(fast), f"one thread: {duration(slow)}", slow / fast)
 
 
 def ten_times_the_frames(folder: Path) -> Iterator[Row]:
     """Each size has a server of its own, so that the peaks stay apart."""
     with serving(folder / "usual") as usual, serving(folder / "large") as large:
-        start_sweep_helper(usual)
-        start_sweep_helper(large)
+        wait_for(lambda: usual.workers() and large.workers())
         short, long = in_turns(
             partial(time_sweep, usual, sweep_of(FRAMES)), partial(time_sweep, large, sweep_of(10 * FRAMES)), rounds=3
         )

@@ -1,4 +1,4 @@
-"""Decisions and sweeps against listeners, and with jamming."""
+"""Decisions against listeners, and with jamming."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,12 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.frames import draw_fades, overheard_frames, paper_frames
+from benchmarks.frames import overheard_frames, paper_frames
 from benchmarks.measuring import Row, duration, in_turns, timed
 from benchmarks.slsqp import algorithm_1
-from laura_engine import Policy, Sweep, Threats, decide, simulate, warm_up
-
-SWEEP_FRAMES = 100_000
+from laura_engine import Policy, decide, warm_up
 
 
 def against_listeners(_: Path) -> Iterator[Row]:
@@ -28,20 +26,6 @@ def against_listeners(_: Path) -> Iterator[Row]:
         median, tail = np.quantile([timed(partial(decide, *frame, each, rr=rr)) for frame, rr in frames], [0.5, 0.99])
         measured = f"{duration(tail)} (median {duration(median)}), {proven:,} of {len(frames):,} proved optimal"
         yield Row(f"{work}, 99th percentile", measured, f"SLSQP, no listeners: {duration(slsqp)}", tail / slsqp, goal)
-
-    sweep = Sweep(policies=[policy], mean_sd_db=[10], frames=SWEEP_FRAMES, seed=1, threats=Threats(overhearing=True))
-    [point] = simulate(sweep)
-    seconds, draw = in_turns(
-        lambda: timed(lambda: simulate(sweep)), partial(timed, partial(draw_fades, SWEEP_FRAMES)), rounds=3
-    )
-    measured = f"{duration(seconds)}, {point.spectral_efficiency:.3f} bit/s/Hz, {point.non_optimal_frames} not proved"
-    yield Row(
-        f"A defended sweep, {SWEEP_FRAMES:,} frames",
-        measured,
-        f"drawing the fades: {duration(draw)}",
-        seconds / draw,
-        500,
-    )
 
 
 def with_jamming(_: Path) -> Iterator[Row]:
