@@ -147,6 +147,7 @@ BLOCK = _record(
     sd=_VECTOR,
     listener_gain=_VECTOR,
     max_gain=_VECTOR,
+    rank=_VECTOR,  # of the relay that is being ranked
     source_cap=_VECTOR,
     goal=_VECTOR,
     found=_VECTOR,  # an snr_eq that some split reaches
@@ -157,7 +158,7 @@ BLOCK = _record(
     open_row=_NUMBERS,  # the frames that are left to the search
     open_modes=_NUMBERS,  # their modes_left
 )
-BLOCK_RELAY = _record(sr=_VECTOR, rd=_VECTOR, score=_VECTOR, rank=_VECTOR, chosen=_VECTOR, share=_VECTOR)
+BLOCK_RELAY = _record(sr=_VECTOR, rd=_VECTOR, score=_VECTOR, chosen=_VECTOR, share=_VECTOR)
 
 # One frame's answer.
 RESULT = _record(

@@ -66,16 +66,22 @@ def _load(plan: Record, block: Record, relays: Records, means: Floats, fades: Fl
             relay.score[lane] = first if by_mean else relay.sr[lane]
             relay.sr[lane] *= sr_lower_factor
             relay.rd[lane] *= rd_lower_factor
-    _choose(plan, relays, count)
+    _choose(plan, block, relays, count)
     for relay in relays:
         for lane in range(count):
             block.max_gain[lane] += relay.sr[lane] * relay.chosen[lane]
 
 
 @kernel
+def _either(condition: bool, new: float, old: float) -> float:
+    """Adding 0 keeps the compiler from storing only the new values, by a masked store that is slow on AMD's cores."""
+    return (new if condition else old) + 0.0
+
+
+@kernel
 def _higher(one: float, other: float) -> float:
-    """Unlike `max` and `min`, which mind NaN, these two are one instruction each."""
-    return one if one > other else other
+    """Unlike `max` and `min`, these two spend nothing on NaN."""
+    return _either(one > other, one, other)
 
 
 @kernel
@@ -84,21 +90,22 @@ def _lower(one: float, other: float) -> float:
 
 
 @kernel
-def _choose(plan: Record, relays: Records, count: int) -> None:
+def _choose(plan: Record, block: Record, relays: Records, count: int) -> None:
     """Choose the highest scores, by counting the relays that beat each. Ties go to the earlier relay."""
     size = float(plan.num_cooperating)
     for index in range(len(relays)):
         relay = relays[index]
         for lane in range(count):
-            relay.rank[lane] = 0.0
-        for earlier in relays[: index if size < len(relays) else 0]:
-            for lane in range(count):
-                overtakes = 1.0 if relay.score[lane] > earlier.score[lane] else 0.0
-                earlier.rank[lane] += overtakes
-                relay.rank[lane] += 1.0 - overtakes
-    for relay in relays:
+            block.rank[lane] = 0.0
+        if size < len(relays):
+            for earlier in relays[:index]:
+                for lane in range(count):
+                    block.rank[lane] += 0.0 if relay.score[lane] > earlier.score[lane] else 1.0
+            for later in relays[index + 1 :]:
+                for lane in range(count):
+                    block.rank[lane] += 1.0 if later.score[lane] > relay.score[lane] else 0.0
         for lane in range(count):
-            relay.chosen[lane] = 1.0 if relay.rank[lane] < size else 0.0
+            relay.chosen[lane] = 1.0 if block.rank[lane] < size else 0.0
 
 
 @kernel
@@ -118,15 +125,14 @@ def _next_mode(plan: Record, block: Record, count: int) -> None:
         )
         for lane in range(count):
             source_cap = _lower(secure * block.listener_gain[lane], most)
-            before = block.mode_index[lane], block.source_cap[lane], block.goal[lane]
             takes = (
                 (source_cap * block.max_gain[lane] > goal * (1.0 - RELATIVE_MARGIN))
                 & (source_cap >= least)
                 & (number <= block.modes_left[lane])
             )
-            block.mode_index[lane] = number if takes else before[0]
-            block.source_cap[lane] = source_cap if takes else before[1]
-            block.goal[lane] = goal if takes else before[2]
+            block.mode_index[lane] = _either(takes, number, block.mode_index[lane])
+            block.source_cap[lane] = _either(takes, source_cap, block.source_cap[lane])
+            block.goal[lane] = _either(takes, goal, block.goal[lane])
 
 
 @kernel
@@ -146,7 +152,7 @@ def _try_constant(plan: Record, block: Record, relays: Records, count: int) -> N
 def _sum_best(plan: Record, block: Record, relays: Records, count: int) -> None:
     """Set the bound to the direct link plus the chosen relays' scores."""
     if plan.selection == Selection.BEST_SUBSET:
-        _choose(plan, relays, count)
+        _choose(plan, block, relays, count)
     for lane in range(count):
         block.bound[lane] = block.source_cap[lane] * block.sd[lane]
     for relay in relays:
