@@ -88,20 +88,6 @@ def _sum_best(frame: Record, relays: Records, source: float, price: float) -> tu
 
 
 @kernel
-def bound_rises(frame: Record, relays: Records, source: float, price: float) -> bool:
-    """Whether the bound just computed grows with the source power. Where it is tight, so does snr_eq."""
-    slope = frame.sd - price * (1.0 + frame.jam_slope)
-    jamming = jamming_power(frame, source)
-    for relay in relays:
-        if relay.chosen and relay.score > relay.limit_refund:
-            x = source * relay.sr
-            ratio = math.sqrt(relay.cost * received(relay, source, jamming) / x)
-            growth = relay.sr + frame.jam_slope * relay.dr_upper
-            slope += (1.0 - ratio) * (relay.sr - growth * relay.cost / ratio if ratio else relay.sr)
-    return bool(slope > 0.0)
-
-
-@kernel
 def set_costs(frame: Record, relays: Records, source: float, price: float) -> None:
     """Price each relay's power. One that would exceed its limit pays more, and is refunded up to the limit."""
     jamming = jamming_power(frame, source)

@@ -4,10 +4,10 @@ import math
 
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.groups import choose_best, restore_groups, split_group
-from laura_engine.solver.pricing import TOLERANCE, bound_from, bound_rises, set_demands, settle_price
+from laura_engine.solver.pricing import TOLERANCE, bound_from, set_demands, settle_price
 from laura_engine.solver.records import Record, Records
 from laura_engine.solver.source_power import best_source
-from laura_engine.solver.splits import jamming_power
+from laura_engine.solver.splits import jamming_power, source_gain
 
 MAX_OPEN_NODES = 2048
 # A range of source powers this narrow, relatively, is a single point to floating-point arithmetic.
@@ -54,7 +54,7 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, min_snr:
     price, at_trial, found = settle_price(frame, relays, trial, stop_snr)
     if found >= stop_snr:
         return count
-    swapped_in, swapped_out, rising = frame.swapped_in, frame.swapped_out, bound_rises(frame, relays, trial, price)
+    swapped_in, swapped_out = frame.swapped_in, frame.swapped_out
     at_low = bound_from(frame, relays, trial, low, price) if jamming_power(frame, low) >= 0.0 else math.inf
     at_high = at_trial if trial == high else bound_from(frame, relays, trial, high, price)
     bound = max(at_low, at_high, at_trial)
@@ -73,6 +73,7 @@ def _branch(frame: Record, relays: Records, nodes: Records, count: int, min_snr:
     if narrow:
         return count
 
+    rising = source_gain(frame, relays, trial) > price * (1.0 + frame.jam_slope)
     if not (rising or min_snr or frame.expected_source or frame.num_jammed):
         frame.expected_source = best_source(frame, relays, trial, trial, math.inf, True)
 

@@ -8,7 +8,7 @@ import math
 from laura_engine.solver.compiler import kernel
 from laura_engine.solver.pricing import set_costs, upper_bound
 from laura_engine.solver.records import Record, Records
-from laura_engine.solver.splits import relayed_snr, water_fill
+from laura_engine.solver.splits import relayed_snr, source_gain, water_fill
 
 SECANT_ROUNDS = 40
 # In this many of the first rounds, other relays may be chosen.
@@ -42,13 +42,13 @@ def best_source(frame: Record, relays: Records, first: float, source_cap: float,
 @kernel
 def _source_excess(frame: Record, relays: Records, source: float, level: float, goal: float) -> float:
     """Positive if power would add more at the relays than at the source. It rises from -1, nearly in a line."""
-    gain, width = frame.sd, 0.0
+    balanced_level = 1.0 / math.sqrt(source_gain(frame, relays, source))
+    if goal < math.inf:
+        return balanced_level / level - 1.0
+    width = 0.0
     for relay in relays:
-        y = relay.power * relay.rd
-        gain += relay.sr * y * (y + 1.0) / (source * relay.sr + y + 1.0) ** 2
         width += relay.width * relay.chosen
-    balanced_level = 1.0 / math.sqrt(gain)
-    return float(balanced_level / level - 1.0 if goal < math.inf else (balanced_level - level) * width / frame.budget)
+    return float((balanced_level - level) * width / frame.budget)
 
 
 @kernel

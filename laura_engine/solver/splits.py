@@ -62,6 +62,18 @@ def try_powers(frame: Record, relays: Records, source: float) -> float:
 
 
 @kernel
+def source_gain(frame: Record, relays: Records, source: float) -> float:
+    """What one more unit of source power adds to snr_eq, at the relays' trial powers."""
+    gain: float = frame.sd
+    jamming = jamming_power(frame, source)
+    for relay in relays:
+        y, total = relay.power * relay.rd, received(relay, source, jamming)
+        growth = relay.sr + frame.jam_slope * relay.dr_upper  # of all that the relay receives
+        gain += relay.sr * y * (total + y - source * growth) / (total + y) ** 2
+    return gain
+
+
+@kernel
 def try_even_split(frame: Record, relays: Records, source: float) -> float:
     """Try equal shares for the chosen relays: seldom the best split, but often good enough."""
     share = max(spare_power(frame, source), 0.0) / max(frame.num_chosen, 1)
