@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 
 import pytest
 
@@ -13,8 +14,13 @@ from tools.record_release import RELEASES
 from tools.surface import surface
 
 TOLERANCE = 1e-7
-# The least total power is proven to 1e-9. The optimum is flat, so that fixes its parts only to about the square root.
+# The best snr_eq and the least total power are proven to 1e-9. The optimum is flat, so that fixes a single power only
+# to about the square root. Only such powers, and what a listener hears of them, get the wider tolerance.
 FLAT_TOLERANCE = 3e-4
+FLAT = re.compile(
+    r"\.(power\.(source|relays|destination)|mean_(source|relay|destination)_powers?"
+    r"|security_margin_db|ber_relay|closest_listener\.snr_db)\b"
+)
 # What later releases have let an answer hold, by the release that did not know it.
 # An analytical sweep reported a seed that it had not used.
 NO_SEED = [f"{answer} 200.seed differs in type null" for answer in ("post /evaluate", "get /evaluations/{id}/result")]
@@ -42,9 +48,10 @@ def read(path):
     return json.loads(path.read_text())
 
 
-def differences(old, new, path, tolerance=TOLERANCE):
+def differences(old, new, path):
     old.pop("version", None)
-    return list(changes(old, new, path, tolerance))
+    large = set(changes(old, new, path, FLAT_TOLERANCE))
+    return [change for change in changes(old, new, path, TOLERANCE) if change in large or not FLAT.search(change)]
 
 
 def test_the_schema_has_neither_lost_nor_narrowed(release):
@@ -60,10 +67,21 @@ def test_recorded_answers_stay(release, client):
     assert len(pairs) > 50
     for line, pair in enumerate(pairs, 1):
         old, new = pair["answer"], ok(client.request(**pair["call"]))
-        thrifty = pair["call"].get("json", {}).get("objective") == "min_power"
-        assert differences(old, new, f"line {line}", FLAT_TOLERANCE if thrifty else TOLERANCE) == []
-        if thrifty and "power" in old:
-            assert new["power"]["total"] == pytest.approx(old["power"]["total"], rel=TOLERANCE)
+        assert differences(old, new, f"line {line}") == []
+
+
+@pytest.mark.parametrize(
+    ("path", "factor", "allowed"),
+    [
+        ("power source", 1 + 1e-4, True),
+        ("power source", 1 + 1e-3, False),
+        ("power total", 1 + 1e-6, False),
+        ("equivalent_snr_db", 1 + 1e-6, False),
+    ],
+)
+def test_only_a_single_power_may_move_and_only_within_the_tolerance(path, factor, allowed):
+    old = {"power": {"source": 2.0, "total": 2.0}, "equivalent_snr_db": 2.0}
+    assert bool(differences(old, changed(old, path, 2.0 * factor), "answer")) != allowed
 
 
 def test_a_half_done_job_resumes_to_the_result_that_the_release_gave(release, tmp_path):
