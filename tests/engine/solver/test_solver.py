@@ -166,7 +166,8 @@ def test_large_frames_with_amplifier_limits_are_mostly_proven_and_always_within_
     rng, proven = np.random.default_rng(8), 0
     for _ in range(60):
         sd, sr, rd, policy = limited_frame(rng, 128)
-        _, _, [result], [powers], _ = solve(Frames(np.hstack((sd, sr, rd))[None]), policy)
+        solution = solve(Frames(np.hstack((sd, sr, rd))[None]), policy)
+        [result], [powers] = solution.results, solution.powers
         assert_safe(policy, sd, sr, rd, result["tm"], result["source"], powers)
         assert result["spent"] < 1.1 * policy.max_search_steps
         proven += result["gap"] == 1
