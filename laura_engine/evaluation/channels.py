@@ -12,6 +12,9 @@ from laura_engine.limits import ERROR_DB, K_FACTOR_DB, NAKAGAMI_M
 from laura_engine.terms import FadingModel
 from laura_engine.units import Floats, from_db
 
+# Errors in dB become factors through exp, which is over twice as fast as a power of 10.
+_LOG_PER_DB = math.log(10) / 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class Fading:
@@ -72,9 +75,9 @@ def draw_fades(
     else:
         true, measured = _rician(rng, shape, float(from_db(fading.k_factor_db)), correlation)
     if csi and csi.error_std_db:
-        measured = measured * from_db(rng.normal(0.0, csi.error_std_db, shape))
+        measured = measured * np.exp(rng.normal(0.0, csi.error_std_db * _LOG_PER_DB, shape))
     if csi and csi.error_bound_db:
-        measured = measured * from_db(rng.uniform(-csi.error_bound_db, csi.error_bound_db, shape))
+        measured = measured * np.exp(rng.uniform(-csi.error_bound_db, csi.error_bound_db, shape) * _LOG_PER_DB)
     return true, measured
 
 
