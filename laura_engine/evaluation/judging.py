@@ -1,6 +1,7 @@
 """A chunk whose frames are decided in full, and judged on their true SNRs."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,15 @@ class SweepPolicy(NamedTuple):
     mode_table: Floats
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from returning a chunk's arrays to the system, and then faulting in every page for the next chunk.
+
+    It keeps up to twice the largest block that it has freed, so one block of about a chunk's size is enough.
+    """
+    np.empty(8 * 2**20, np.uint8)
+
+
 @dataclass(frozen=True)
 class JudgingChunk:
     """Call it for one point's sums.
@@ -48,6 +58,7 @@ class JudgingChunk:
     threats: Threats | None
 
     def __call__(self) -> tuple[list[int], Tally]:
+        _keep_freed_memory()
         true, measured = self.draws.fades(len(self.means))
         links, means = np.minimum(self.draws.estimates(self.means * measured, 2), SNR_LINEAR[1]), self.listener_means
         true_listeners = measured_listeners = None
