@@ -28,7 +28,7 @@ def _draw(figure: Figure, points: Rows) -> None:
                 style = {"textcoords": "offset points", "ha": side, "fontsize": 8, "color": ink["color"]}
                 axes.annotate(each["setting"], place, offset, **style)
         axes.set(title=panel, xlabel=LABELS["spectral_efficiency"], ylabel="Share of frames that leak", yscale="log")
-        axes.set(xlim=(0.2, 1.9), ylim=(3e-5, 1))
+        axes.set(xlim=(0.2, 1.9), ylim=(1e-5, 1))
         axes.label_outer()
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=len(_NAMES))
 
