@@ -12,7 +12,9 @@ from benchmarks import (
     cluster,
     deadline,
     decisions,
+    estimation,
     memory,
+    omissions,
     replay,
     serving,
     soak,
@@ -30,6 +32,7 @@ USUAL: dict[str, Benchmark] = {
     "decision": decisions.against_slsqp,
     "threats": threats.against_listeners,
     "jamming": threats.with_jamming,
+    "estimation": estimation.cost_of_a_decision,
     "worst": worst.worst_frames,
     "rate": serving.request_rate,
     "busy": serving.beside_a_sweep,
@@ -43,6 +46,8 @@ USUAL: dict[str, Benchmark] = {
 }
 ON_REQUEST: dict[str, Benchmark] = {
     "cluster": cluster.scaling,
+    "leaks": estimation.leaks_and_efficiency,
+    "omissions": omissions.omissions,
     "soak": soak.soak,
     "analysis": accuracy.analysis_against_simulation,
 }
