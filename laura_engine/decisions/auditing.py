@@ -35,6 +35,10 @@ class Audit:
         secrecy_rate: in bit/s/Hz, against the closest listener.
         leak_probability: with `estimation`, the most that a frame leaks with if it is called secure. Else None.
         warnings: reasons to doubt the verdict. Each names the field and the fix.
+
+    >>> verdict = audit(1.0, [4.0], [100.0], Policy(), tm=1, source_power=1.0, relay_powers=[1.0])
+    >>> verdict.secure, verdict.reliable, round(verdict.security_margin_db, 1)
+    (False, True, -8.6)
     """
 
     secure: bool

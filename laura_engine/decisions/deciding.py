@@ -29,6 +29,7 @@ def decide(
     """The fastest mode that the destination can decode and no listener can, with its relays and powers.
 
     This is the problem of Khodakarami and Lahouti, arXiv:1208.6070, section III, solved to its global optimum.
+    If the search runs out of steps first, the decision is still safe, and `optimal` is False.
 
     Args:
         sd: the linear SNR from source to destination, at nominal power.

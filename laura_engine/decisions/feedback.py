@@ -37,6 +37,10 @@ class Probe(NamedTuple):
             powers, has too many subsets to sound, or would need another source power for each.
         source_powers: for each mode, the power to sound it at, or None if no power is secure. None as a
             whole if the scheme adapts the relays' powers, or `sr` was not given.
+
+    >>> found = probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2-CPR", num_cooperating=2))
+    >>> found.subsets, round(found.source_powers[0], 3)
+    ([[1, 2]], 0.139)
     """
 
     measure_relays: list[int]

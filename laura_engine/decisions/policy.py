@@ -30,6 +30,9 @@ class Margins(Brief):
     """How far, in dB, each true SNR may lie from its measurement without breaking a constraint.
 
     `listeners` is for the links between relays and to eavesdroppers. By default it is the margin of `sr`.
+
+    >>> Policy(margin_db=Margins(sd=0.5, rd=0.5))
+    Policy(scheme='LAURA1', margin_db=Margins(sd=0.5, rd=0.5))
     """
 
     sd: float = 0.0
@@ -55,7 +58,8 @@ def check_link_margins(margins: Margins) -> None:
 class Policy:
     """The scheme, targets and radio limits that decisions obey. Build it once and reuse it.
 
-    Powers are multiples of the nominal power at which the SNRs were measured. Relays count from 0.
+    Bad values raise `InputError`. Powers are multiples of the nominal power at which the SNRs were measured.
+    Relays count from 0.
 
     Attributes:
         scheme: LAURA1, LAURA2 or LAURA3, plain or with -CPR or -CP.
@@ -136,6 +140,9 @@ class Policy:
     def __post_init__(self) -> None:
         object.__setattr__(self, "scheme", find_scheme(self.scheme).name)
         object.__setattr__(self, "trusted_relays", _listed(self.trusted_relays))
+        for name in ("enforce_security", "jamming"):
+            if getattr(self, name) not in (True, False, None):
+                raise InputError(f"Give True or False, not {getattr(self, name)!r}.", name)
         self._read_table()
         self._read_margins()
         self._read_estimation()
@@ -216,6 +223,7 @@ class Policy:
         if self.max_tm is not None:
             require_count(self.max_tm, (1, limits.MAX_MODES), "max_tm")
         targets = Targets(*(given(getattr(self, name)) for name in Targets._fields))  # type: ignore[arg-type]
+        targets.check()  # Before the cache of assessments tries to hash them.
         assessments = assess(modes, targets, self.listener_decoder, self.enforce_security)
         derived = {
             "modes": modes,

@@ -60,6 +60,11 @@ class Decision:
         leak_probability: with `estimation`, the most that the frame leaks with, on any true channel. The listeners'
             SNRs and the security margin are then confidence bounds. None without it, and with security off.
         warnings: reasons to doubt that the decision is secure. Each names the field and the fix.
+
+    >>> from laura_engine import decide
+    >>> decision = decide(3, [4, 6], [20, 12], Policy(), unit="db")
+    >>> decision.tm, decision.spectral_efficiency, decision.not_checked, decision.warnings
+    (5, 1.5, ('overhearing', 'eavesdroppers', 'collusion'), ())
     """
 
     tm: int

@@ -15,6 +15,9 @@ class FixedThresholds(Brief):
     """A mode known only by its two thresholds, and the targets that they stand for.
 
     Without `secure_snr_db`, the secure threshold is the one that holds against any decoder.
+
+    >>> round(FixedThresholds(secure_snr_db=0, reliable_snr_db=3).reliable_snr(1e-6), 2)
+    2.0
     """
 
     secure_snr_db: float | None = None
