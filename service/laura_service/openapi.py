@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from laura_service.decisions.auditing import AuditRequest
+from laura_service.decisions.guide import arrange_fields
 from laura_service.decisions.requests import BatchRequest, DecideRequest, ProbeRequest
 from laura_service.http.access import OPEN_PATHS
 from laura_service.http.error_body import ErrorResponse
@@ -20,15 +21,16 @@ from laura_service.sweeps.requests import EvaluateRequest
 ANSWERS_FILE = Path(__file__).parent / "web" / "answers.json"
 
 DESCRIPTION = """
-Link adaptation with untrusted relays. Post one frame's SNRs to `/decide` and get the fastest mode that the
-destination can decode and no relay can, with the cooperating relays and the power split.
+A source sends to a destination with the help of relays that must not read the data. Post one frame's SNRs, and get the
+fastest mode (a modulation and a code rate) that the destination can decode and no relay can, with the relays that
+forward and every radio's power. **Start with `POST /decide`.**
 
-SNRs are measured at a nominal transmit power, and powers are multiples of it. Relays count from 0. Modes count
-from 1, and `tm` 0 is outage. Unknown fields are refused.
+SNRs are measured with every radio at one nominal transmit power, and powers are multiples of it. Relays count from 0
+and modes from 1. Unknown fields are refused.
 
-**Secure** means that each listener's BER stays at or above a target. It is no substitute for encryption. By default
-the listeners are the paper's: each untrusted relay by itself, on what it hears from the source. Give `rr`,
-`eavesdroppers` and `colluding` to guard against more. Each answer's `secure_against` says what was checked.
+**Secure** means that each listener's bit error rate (BER) stays at or above a target. It is no substitute for
+encryption. By default the only listeners are the relays, each by itself and on what it hears from the source. Give
+`rr`, `eavesdroppers` and `colluding` to guard against more, and `estimation` if the SNRs are estimates.
 
 Each example answer is the real one to the example request of the same name, rounded to four digits.
 
@@ -71,6 +73,7 @@ def build_schema(app: FastAPI) -> dict[str, Any]:
     ]
     _, extra = models_json_schema([(model, "validation") for model in models], ref_template=REFS + "{model}")
     components = schema["components"]["schemas"] | extra["$defs"]
+    arrange_fields(components)
     schema["components"] = {
         "schemas": {name: components[name] for name in sorted(components) if "ValidationError" not in name},
         "securitySchemes": {"apiKey": {"type": "http", "scheme": "bearer", "description": "`LAURA_API_KEY`, if set."}},

@@ -6,33 +6,45 @@ _SR = [4, 6, 5, 1, 2]
 _FRAME = {"sd": 3, "sr": _SR, "rd": [20, 12, 18, 25, 9]}
 _OVERHEARD = {"sd": 8, "sr": [6, 4, 5], "rd": [25, 22, 28], "rr": [[None, 14, 9], [15, None, 12], [8, 11, None]]}
 
+# The same as examples/real_radios.json.
+_REAL_RADIOS = {
+    "rx_power_dbm": {
+        "sd": -85,
+        "sr": [-86, -85, -87],
+        "rd": [-72, -77, -74],
+        "rr": [[None, -88, -92], [-88, None, -87], [-92, -87, None]],
+        "eavesdroppers": [{"mean_se": -100, "mean_re": [-100, -102, -98]}],
+    },
+    "noise_floor_dbm": {"destination": -95, "relays": [-94, -94, -93], "eavesdroppers": [-95]},
+    "modes": "nr-table-1",
+    "estimation": {"pilots": 256, "noise_samples": 4096},
+    "leak_probability": 0.001,
+    "margin_db": {"sd": 0.5, "rd": 0.5},
+    "nominal_power_dbm": 10,
+    "total_power_dbm": 20,
+    "max_source_power_dbm": 17,
+    "max_relay_power_dbm": 14,
+    "min_power_dbm": -10,
+    "power_step_db": 0.5,
+}
+
 DECIDE: Examples = {
-    "The best two of five relays": {"scheme": "LAURA1", "num_cooperating": 2, "snr_db": _FRAME},
-    "Real radios and imperfect measurements": {
-        "snr_db": _FRAME,
-        "max_source_power": 2,
-        "max_relay_power": 1.5,
-        "trusted_relays": [1],
-        "margin_db": {"sd": 0.5, "sr": 1, "rd": 0.5},
+    "The smallest request": {"snr_db": {"sd": 3, "sr": [4, 6], "rd": [20, 12]}},
+    "Real radios": _REAL_RADIOS,
+    "Real radios, with names and the least power": {
+        **_REAL_RADIOS,
         "objective": "min_power",
-        "relay_ids": ["north", "roof", "lab", "mast", "van"],
+        "relay_ids": ["north", "roof", "van"],
         "frame_id": 17,
     },
+    "The best two of five relays": {"scheme": "LAURA1", "num_cooperating": 2, "snr_db": _FRAME},
     "Against overhearing and an eavesdropper": {
         "snr_db": {**_OVERHEARD, "eavesdroppers": [{"se": 0, "re": [5, 8, 3]}]}
     },
     "Against any decoder, with jamming": {
         "jamming": True,
         "listener_decoder": "any",
-        "snr_db": {"sd": 10, "sr": [12], "rd": [30]},
-    },
-    "Received powers in, gain settings out": {
-        "rx_power_dbm": {"sd": -92, "sr": [-91, -89, -90], "rd": [-75, -83, -77]},
-        "noise_floor_dbm": -95,
-        "nominal_power_dbm": 10,
-        "max_relay_power_dbm": 13,
-        "min_power_dbm": -10,
-        "power_step_db": 0.5,
+        "snr_db": {"sd": 10, "sr": [12], "rd": [30], "dr": [28]},
     },
     "Your own modes": {
         "snr_db": _FRAME,

@@ -45,7 +45,8 @@ class OuterLoopState(Schema):
     acked_offset_db: OffsetDb = OuterLoop.acked_offset_db
     """The offset after the last ACK, in dB. A run of outages sets aside only what was added since."""
     held_db: Annotated[Number, within(HELD_DB)] = OuterLoop.held_db
-    """The part of the offset that a run of outages has set aside, in dB. ACKs forget it, and a NACK brings it back."""
+    """The part of the offset that a run of outages has taken off on trial, in dB. If the next frames are
+    acknowledged, the lower offset stays. If one fails, this is added back."""
     outages: Annotated[Integer, within(RUN_FRAMES), WHOLE] = OuterLoop.outages
     """How many frames in a row were outages."""
     losses: Annotated[Integer, within(RUN_FRAMES), WHOLE] = OuterLoop.losses

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.types import Receive, Scope, Send
 
 from laura_service.context import Context, context_of
-from laura_service.decisions import examples
+from laura_service.decisions import examples, guide
 from laura_service.decisions.answers import Answer, answer_audit, answer_decide, answer_probe
 from laura_service.decisions.auditing import AuditRequest, AuditResponse
 from laura_service.decisions.batches import answer_batch
@@ -51,6 +51,7 @@ async def _reply(request: Request, answer: Callable[[Context, bytes], Awaitable[
     "/decide",
     operation_id="decide",
     summary="Decide one frame",
+    description=guide.DECIDE,
     response_model=DecideResponse,
     responses=BUSY,
     openapi_extra=json_body(DecideRequest, examples.DECIDE),

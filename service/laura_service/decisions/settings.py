@@ -45,13 +45,13 @@ class MarginSpec(Schema):
     sd: Margin = 0
     """Source to destination, in dB."""
     sr: Margin = 0
-    """Source to relay, in dB. It counts high for security and low for reliability."""
+    """Source to relay, in dB. It is added to `sr` to check security, and subtracted to check reliability."""
     rd: Margin = 0
     """Between relay and destination, in dB. It is the margin of `dr` too."""
     equivalent: Margin = 0
     """Soundings at the destination, in dB."""
     listeners: Margin | None = None
-    """Between relays and to eavesdroppers, in dB. They count high. By default the margin of `sr`."""
+    """Between relays and to eavesdroppers, in dB. It is added to those links. By default the margin of `sr`."""
 
 
 def _every_link(value: Any) -> Any:
@@ -163,7 +163,9 @@ class SchemeSettings(Schema):
     """Settings that a sweep may vary."""
 
     scheme: SchemeName = "LAURA1"
-    """LAURA1, LAURA2 or LAURA3, plain or with -CPR or -CP. Any letter case, and `_` for `-`."""
+    """Which relays forward: the best subset (LAURA1), those with the highest `sr` (LAURA2), or those with the highest
+    `mean_sr` (LAURA3). All powers adapt, unless you add -CPR for constant-power relays, or -CP for constant power at
+    the source too. Any letter case, and `_` for `-`."""
     num_cooperating: RelayCount | None = None
     """How many relays may forward. All by default."""
     total_power: Power | None = None
