@@ -6,20 +6,22 @@ from numbers import Integral, Real
 class LauraError(Exception):
     """The root of every error that LAURA raises on purpose.
 
-    >>> issubclass(InputError, LauraError)
-    True
+    Examples:
+        >>> issubclass(InputError, LauraError)
+        True
     """
 
 
 class InputError(LauraError, ValueError):
     """An argument cannot be used. `field` is the path to it, and `message` says what to change.
 
-    >>> from laura_engine import Policy
-    >>> try:
-    ...     Policy(margin_db={"sr": -1})
-    ... except InputError as error:
-    ...     error.field, error.message
-    (('margin_db', 'sr'), 'Give a number from 0 to 60, not -1.')
+    Examples:
+        >>> from laura_engine import Policy
+        >>> try:
+        ...     Policy(margin_db={"sr": -1})
+        ... except InputError as error:
+        ...     error.field, error.message
+        (('margin_db', 'sr'), 'Give a number from 0 to 60, not -1.')
     """
 
     def __init__(self, message: str, *field: str | int) -> None:

@@ -20,10 +20,11 @@ def simulate(sweep: Sweep, *, workers: int | None = None, progress: bool | Calla
     It is a list of points, which also has `to_dataframe` and `plot`. `progress` shows a bar on standard error, or is
     a function that gets the share done, at each whole percent.
 
-    >>> from laura_engine import Policy
-    >>> [point] = simulate(Sweep(policies=[Policy(num_cooperating=3)], mean_sd_db=[10], seed=1))
-    >>> round(point.spectral_efficiency, 1)
-    1.8
+    Examples:
+        >>> from laura_engine import Policy
+        >>> [point] = simulate(Sweep(policies=[Policy(num_cooperating=3)], mean_sd_db=[10], seed=1))
+        >>> round(point.spectral_efficiency, 1)
+        1.8
     """
     run = MonteCarloRun(sweep)
     run.on_progress = _print_progress if progress is True else progress or None
@@ -35,9 +36,10 @@ def analyze(sweep: Sweep, *, workers: int | None = None) -> Points:
 
     For LAURA1-CP the result is exact. For the others the efficiency is a close lower bound.
 
-    >>> [point] = analyze(Sweep(policies=[Policy(scheme="LAURA3-CPR")], mean_sd_db=[10]))
-    >>> round(point.spectral_efficiency, 2)
-    1.86
+    Examples:
+        >>> [point] = analyze(Sweep(policies=[Policy(scheme="LAURA3-CPR")], mean_sd_db=[10]))
+        >>> round(point.spectral_efficiency, 2)
+        1.86
     """
     return Points(AnalyticalRun(sweep).complete(workers))
 

@@ -12,8 +12,9 @@ Floats: TypeAlias = NDArray[np.float64]
 def from_db(decibels: ArrayLike) -> Floats:
     """Linear ratios from dB. None, for a link that was not measured, becomes NaN.
 
-    >>> from_db([0, 10, 20]).tolist()
-    [1.0, 10.0, 100.0]
+    Examples:
+        >>> from_db([0, 10, 20]).tolist()
+        [1.0, 10.0, 100.0]
     """
     linear: Floats = np.power(10.0, np.asarray(decibels, dtype=np.float64) / 10.0)
     return linear
@@ -22,8 +23,9 @@ def from_db(decibels: ArrayLike) -> Floats:
 def to_db(ratios: ArrayLike) -> Floats:
     """dB from linear ratios. 0 becomes -inf, and None NaN.
 
-    >>> to_db([1, 100, 0]).tolist()
-    [0.0, 20.0, -inf]
+    Examples:
+        >>> to_db([1, 100, 0]).tolist()
+        [0.0, 20.0, -inf]
     """
     with np.errstate(divide="ignore"):
         decibels: Floats = 10.0 * np.log10(np.asarray(ratios, dtype=np.float64))

@@ -36,9 +36,10 @@ class Audit:
         leak_probability: with `estimation`, the most that a frame leaks with if it is called secure. Else None.
         warnings: reasons to doubt the verdict. Each names the field and the fix.
 
-    >>> verdict = audit(1.0, [4.0], [100.0], Policy(), tm=1, source_power=1.0, relay_powers=[1.0])
-    >>> verdict.secure, verdict.reliable, round(verdict.security_margin_db, 1)
-    (False, True, -8.6)
+    Examples:
+        >>> verdict = audit(1.0, [4.0], [100.0], Policy(), tm=1, source_power=1.0, relay_powers=[1.0])
+        >>> verdict.secure, verdict.reliable, round(verdict.security_margin_db, 1)
+        (False, True, -8.6)
     """
 
     secure: bool
@@ -86,10 +87,11 @@ def audit(
 
     Security is judged even if the policy does not enforce it. The scheme and the objective play no part.
 
-    >>> frame = 1.0, [1.0, 1.0], [100.0, 100.0], Policy()
-    >>> sent = {"tm": 2, "source_power": 1.0, "relay_powers": [1.0, 1.0]}
-    >>> audit(*frame, **sent).secure, audit(*frame, **sent, rr=[[None, 100.0], [100.0, None]]).secure
-    (True, False)
+    Examples:
+        >>> frame = 1.0, [1.0, 1.0], [100.0, 100.0], Policy()
+        >>> sent = {"tm": 2, "source_power": 1.0, "relay_powers": [1.0, 1.0]}
+        >>> audit(*frame, **sent).secure, audit(*frame, **sent, rr=[[None, 100.0], [100.0, None]]).secure
+        (True, False)
     """
     if unit != "linear":
         sd, sr, rd, rr, eavesdroppers, dr = in_linear(

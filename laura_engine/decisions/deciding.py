@@ -45,9 +45,10 @@ def decide(
             it, `rd` stands in, which is right only if every relay has the destination's noise power.
         unit: `db` if every SNR is given in dB.
 
-    >>> decision = decide(3, [4, 6, 5, 1, 2], [20, 12, 18, 25, 9], Policy(num_cooperating=2), unit="db")
-    >>> decision.tm, decision.cooperating_relays, round(decision.source_power, 4)
-    (5, [1, 2], 1.6286)
+    Examples:
+        >>> decision = decide(3, [4, 6, 5, 1, 2], [20, 12, 18, 25, 9], Policy(num_cooperating=2), unit="db")
+        >>> decision.tm, decision.cooperating_relays, round(decision.source_power, 4)
+        (5, [1, 2], 1.6286)
     """
     if unit != "linear":
         sd, sr, rd, mean_sr, rr, eavesdroppers, dr = in_linear(
@@ -79,8 +80,9 @@ def decide_many(
 
     `mean_sr` has shape (relays,) or (frames, relays), and `rr` (relays, relays) or (frames, relays, relays).
 
-    >>> decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy()).tm.tolist()
-    [0, 6]
+    Examples:
+        >>> decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy()).tm.tolist()
+        [0, 6]
     """
     if unit != "linear":
         sd, sr, rd, mean_sr, rr, eavesdroppers, dr = in_linear(

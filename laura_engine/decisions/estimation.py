@@ -37,8 +37,9 @@ class Estimation(Brief):
         noise_samples: over how many complex samples it averaged the noise power. By default `pilots - 1`, which is
             right if the noise is what remains of the same pilots.
 
-    >>> Estimation(pilots=64)
-    Estimation(pilots=64, noise_samples=63)
+    Examples:
+        >>> Estimation(pilots=64)
+        Estimation(pilots=64, noise_samples=63)
     """
 
     pilots: int

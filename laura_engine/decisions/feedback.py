@@ -38,9 +38,10 @@ class Probe(NamedTuple):
         source_powers: for each mode, the power to sound it at, or None if no power is secure. None as a
             whole if the scheme adapts the relays' powers, or `sr` was not given.
 
-    >>> found = probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2-CPR", num_cooperating=2))
-    >>> found.subsets, round(found.source_powers[0], 3)
-    ([[1, 2]], 0.139)
+    Examples:
+        >>> found = probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2-CPR", num_cooperating=2))
+        >>> found.subsets, round(found.source_powers[0], 3)
+        ([[1, 2]], 0.139)
     """
 
     measure_relays: list[int]
@@ -61,8 +62,9 @@ def probe(
 
     `rr` and `eavesdroppers` are as for `decide`, and lower the powers to sound at.
 
-    >>> probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2", num_cooperating=2)).measure_relays
-    [1, 2]
+    Examples:
+        >>> probe([1.0, 4.0, 2.0], Policy(scheme="LAURA2", num_cooperating=2)).measure_relays
+        [1, 2]
     """
     if unit != "linear":
         sr, mean_sr, rr, eavesdroppers = in_linear(unit, sr=sr, mean_sr=mean_sr, rr=rr, eavesdroppers=eavesdroppers)
@@ -162,8 +164,9 @@ def decide_from_soundings(
     `equivalent` is linear, with shape (subsets, modes), and None or NaN where not sounded. With one subset,
     (modes,) will do. The -CP schemes sound every mode at the same power, so (subsets,) will do for them.
 
-    >>> decide_from_soundings([0.2, 0.5], 4.0, Policy(scheme="LAURA2-CP", num_cooperating=1)).tm
-    3
+    Examples:
+        >>> decide_from_soundings([0.2, 0.5], 4.0, Policy(scheme="LAURA2-CP", num_cooperating=1)).tm
+        3
     """
     if unit != "linear":
         sr, equivalent, mean_sr, rr, eavesdroppers = in_linear(

@@ -21,10 +21,11 @@ class Eavesdropper:
     Means stand for Rayleigh fading, and need the policy's `leak_probability`. For many frames, give a value or a row a
     frame, or one for all.
 
-    >>> from laura_engine import Policy, decide
-    >>> outsider = Eavesdropper(se=5, re=[10, 12])
-    >>> decide(3, [4, 6], [20, 12], Policy(), eavesdroppers=[outsider], unit="db").secure_against
-    ('first_slot', 'eavesdroppers')
+    Examples:
+        >>> from laura_engine import Policy, decide
+        >>> outsider = Eavesdropper(se=5, re=[10, 12])
+        >>> decide(3, [4, 6], [20, 12], Policy(), eavesdroppers=[outsider], unit="db").secure_against
+        ('first_slot', 'eavesdroppers')
     """
 
     se: ArrayLike | None = None

@@ -34,10 +34,11 @@ _COLUMNS = (
 class Decisions:
     """Many frames' decisions, as arrays. Index or iterate it for each frame's full `Decision`, or slice it.
 
-    >>> from laura_engine import decide_many
-    >>> decisions = decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy())
-    >>> decisions.spectral_efficiency.tolist(), decisions[0].outage_reason
-    ([0.0, 2.0], 'weak_channel')
+    Examples:
+        >>> from laura_engine import decide_many
+        >>> decisions = decide_many([0.1, 30.0], [[0.5], [0.5]], [[1.0], [1.0]], Policy())
+        >>> decisions.spectral_efficiency.tolist(), decisions[0].outage_reason
+        ([0.0, 2.0], 'weak_channel')
     """
 
     def __init__(

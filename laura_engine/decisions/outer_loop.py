@@ -31,8 +31,9 @@ class OuterLoop(Brief):
     frames are acknowledged, the lower offset stays. If one fails, `held_db` is added back. `losses` counts the NACKs in
     a row in the slowest mode.
 
-    >>> OuterLoop().after(tm=3, ack=False, policy=Policy()).offset_db
-    0.25
+    Examples:
+        >>> OuterLoop().after(tm=3, ack=False, policy=Policy()).offset_db
+        0.25
     """
 
     offset_db: float = 0.0

@@ -31,8 +31,9 @@ class Margins(Brief):
 
     `listeners` is for the links between relays and to eavesdroppers. By default it is the margin of `sr`.
 
-    >>> Policy(margin_db=Margins(sd=0.5, rd=0.5))
-    Policy(scheme='LAURA1', margin_db=Margins(sd=0.5, rd=0.5))
+    Examples:
+        >>> Policy(margin_db=Margins(sd=0.5, rd=0.5))
+        Policy(scheme='LAURA1', margin_db=Margins(sd=0.5, rd=0.5))
     """
 
     sd: float = 0.0
@@ -96,9 +97,10 @@ class Policy:
         name: for tables and plots. By default the scheme's, or the function's.
         thresholds: each mode's linear secure and reliable SNR, derived from the above.
 
-    >>> policy = Policy(scheme="laura2_cpr", num_cooperating=2)
-    >>> policy.scheme, round(policy.thresholds.reliable[-1], 3)
-    ('LAURA2-CPR', 24.777)
+    Examples:
+        >>> policy = Policy(scheme="laura2_cpr", num_cooperating=2)
+        >>> policy.scheme, round(policy.thresholds.reliable[-1], 3)
+        ('LAURA2-CPR', 24.777)
     """
 
     scheme: str = "LAURA1"

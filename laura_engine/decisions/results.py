@@ -61,10 +61,11 @@ class Decision:
             SNRs and the security margin are then confidence bounds. None without it, and with security off.
         warnings: reasons to doubt that the decision is secure. Each names the field and the fix.
 
-    >>> from laura_engine import decide
-    >>> decision = decide(3, [4, 6], [20, 12], Policy(), unit="db")
-    >>> decision.tm, decision.spectral_efficiency, decision.not_checked, decision.warnings
-    (5, 1.5, ('overhearing', 'eavesdroppers', 'collusion'), ())
+    Examples:
+        >>> from laura_engine import decide
+        >>> decision = decide(3, [4, 6], [20, 12], Policy(), unit="db")
+        >>> decision.tm, decision.spectral_efficiency, decision.not_checked, decision.warnings
+        (5, 1.5, ('overhearing', 'eavesdroppers', 'collusion'), ())
     """
 
     tm: int

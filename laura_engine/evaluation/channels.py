@@ -22,8 +22,9 @@ class Fading:
 
     `rician` needs `k_factor_db`, the power of the direct path over the scattered ones. `nakagami` needs `m`.
 
-    >>> Fading(model="rician", k_factor_db=6)
-    Fading(model='rician', k_factor_db=6, m=None)
+    Examples:
+        >>> Fading(model="rician", k_factor_db=6)
+        Fading(model='rician', k_factor_db=6, m=None)
     """
 
     model: FadingModel = "rayleigh"
@@ -49,10 +50,11 @@ class CsiError:
         error_bound_db: the half-width of a uniform error on each SNR in dB.
         pilots, noise_samples: each SNR is estimated from so many, with the errors that an `Estimation` assumes.
 
-    >>> from laura_engine import Sweep, simulate
-    >>> [point] = simulate(Sweep(policies="LAURA1", mean_sd_db=10, frames=2000, seed=1, csi=CsiError(pilots=64)))
-    >>> round(point.security_violation_probability, 1)
-    0.5
+    Examples:
+        >>> from laura_engine import Sweep, simulate
+        >>> [point] = simulate(Sweep(policies="LAURA1", mean_sd_db=10, frames=2000, seed=1, csi=CsiError(pilots=64)))
+        >>> round(point.security_violation_probability, 1)
+        0.5
     """
 
     correlation: float = 1.0

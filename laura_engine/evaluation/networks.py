@@ -18,8 +18,9 @@ class Network(Brief):
 
     One made by `at` or `line` also knows its `positions` and `path_loss_exponent`, which threats need.
 
-    >>> [round(gain, 1) for gain in Network.line(num_relays=2).rd_gain_db]
-    [40.0, 34.0]
+    Examples:
+        >>> [round(gain, 1) for gain in Network.line(num_relays=2).rd_gain_db]
+        [40.0, 34.0]
     """
 
     sr_gain_db: Sequence[float]

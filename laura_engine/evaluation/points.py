@@ -25,12 +25,13 @@ def efficiencies(policy: Policy) -> Floats:
 class Point:
     """One point of a sweep. Unless a measure says otherwise, it is over all frames, those in outage included.
 
-    >>> from laura_engine import Sweep, simulate
-    >>> [point] = simulate(Sweep(policies="LAURA1", mean_sd_db=10, seed=1))
-    >>> point.frames, round(point.spectral_efficiency, 1)
-    (100000, 1.9)
+    Examples:
+        >>> from laura_engine import Sweep, simulate
+        >>> [point] = simulate(Sweep(policies="LAURA1", mean_sd_db=10, seed=1))
+        >>> point.frames, round(point.spectral_efficiency, 1)
+        (100000, 1.9)
 
-    The measures:
+    Its measures are those of a point in the answer of `/evaluate`.
     """
 
     policy: Policy

@@ -67,9 +67,10 @@ class Sweep(Brief):
         threats: further listeners, to defend against or only to judge by.
         paired: also report each point's efficiency less the first policy's on the same fades, with its interval.
 
-    >>> sweep = Sweep(policies=["LAURA1", "LAURA2"], mean_sd_db=[0, 10, 20], seed=1)
-    >>> len(sweep.cases), sweep.num_relays
-    (6, 5)
+    Examples:
+        >>> sweep = Sweep(policies=["LAURA1", "LAURA2"], mean_sd_db=[0, 10, 20], seed=1)
+        >>> len(sweep.cases), sweep.num_relays
+        (6, 5)
     """
 
     policies: Sequence[Policy | str]

@@ -25,11 +25,12 @@ class Threats(Brief):
         defend: False lets decisions ignore the threats, and only judges the frames against them.
         target_secrecy_rate: in bit/s/Hz. A frame below it is a secrecy outage.
 
-    >>> from laura_engine import Sweep, simulate
-    >>> threats = Threats(overhearing=True, defend=False)
-    >>> [point] = simulate(Sweep(policies="LAURA1", mean_sd_db=10, frames=2000, seed=1, threats=threats))
-    >>> round(point.decode_probability, 1)
-    0.8
+    Examples:
+        >>> from laura_engine import Sweep, simulate
+        >>> threats = Threats(overhearing=True, defend=False)
+        >>> [point] = simulate(Sweep(policies="LAURA1", mean_sd_db=10, frames=2000, seed=1, threats=threats))
+        >>> round(point.decode_probability, 1)
+        0.8
     """
 
     overhearing: bool = False

@@ -31,9 +31,10 @@ class BerCurve(Brief):
         bler, blocks: the block, frame or packet error rate, and the blocks sent. Give `ber`, `bler` or both.
         sliced_ber: the BER of slicing the systematic bits without decoding. Security takes the lower BER.
 
-    >>> curve = BerCurve(snr_db=[0, 10, 20], ber=[1e-1, 1e-4, 1e-8])
-    >>> round(curve.secure_snr(0.1), 6), round(curve.reliable_snr(1e-6), 6)
-    (1.0, 31.622777)
+    Examples:
+        >>> curve = BerCurve(snr_db=[0, 10, 20], ber=[1e-1, 1e-4, 1e-8])
+        >>> round(curve.secure_snr(0.1), 6), round(curve.reliable_snr(1e-6), 6)
+        (1.0, 31.622777)
     """
 
     snr_db: Sequence[float]

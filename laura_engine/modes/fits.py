@@ -19,9 +19,10 @@ class BerFit:
 
     See Khodakarami and Lahouti, arXiv:1208.6070, section II. SNRs are linear.
 
-    >>> fit = BerFit(p=2.97, q=1.05, a=1.55, b=0.62, c=41.9, k=16.81)
-    >>> round(fit.secure_snr(0.1), 4), round(fit.reliable_snr(1e-6), 4)
-    (0.5579, 0.6269)
+    Examples:
+        >>> fit = BerFit(p=2.97, q=1.05, a=1.55, b=0.62, c=41.9, k=16.81)
+        >>> round(fit.secure_snr(0.1), 4), round(fit.reliable_snr(1e-6), 4)
+        (0.5579, 0.6269)
     """
 
     p: float

@@ -16,8 +16,9 @@ class FixedThresholds(Brief):
 
     Without `secure_snr_db`, the secure threshold is the one that holds against any decoder.
 
-    >>> round(FixedThresholds(secure_snr_db=0, reliable_snr_db=3).reliable_snr(1e-6), 2)
-    2.0
+    Examples:
+        >>> round(FixedThresholds(secure_snr_db=0, reliable_snr_db=3).reliable_snr(1e-6), 2)
+        2.0
     """
 
     secure_snr_db: float | None = None

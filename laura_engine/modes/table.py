@@ -18,10 +18,11 @@ class Mode(Brief):
 
     `index` is the number that its standard gives it, such as an MCS.
 
-    >>> from laura_engine import Policy, decide
-    >>> mode = Mode(name="slow", rate=1, performance=FixedThresholds(secure_snr_db=0, reliable_snr_db=2))
-    >>> decide(3, [4, 6], [20, 12], Policy(modes=[mode]), unit="db").mode.name
-    'slow'
+    Examples:
+        >>> from laura_engine import Policy, decide
+        >>> mode = Mode(name="slow", rate=1, performance=FixedThresholds(secure_snr_db=0, reliable_snr_db=2))
+        >>> decide(3, [4, 6], [20, 12], Policy(modes=[mode]), unit="db").mode.name
+        'slow'
     """
 
     rate: float
