@@ -1,9 +1,11 @@
 import json
 import subprocess
 import sys
+from itertools import groupby
 
 import pytest
 
+from laura_service.decisions.guide import GROUPS
 from laura_service.openapi import ANSWERS_FILE
 from tests.service.helpers import REQUEST, SWEEP, ok
 from tools.processes import SCRIPTS, clean_environment, serving
@@ -35,6 +37,13 @@ def test_every_field_and_parameter_is_described():
     assert len(described) > 200
     assert [name for name, text in described.items() if not text] == []
     assert [name for name, text in described.items() if name.endswith("_db") and "dB" not in text] == []
+
+
+def test_a_decisions_fields_come_in_labelled_groups():
+    fields = SCHEMA["components"]["schemas"]["DecideRequest"]["properties"]
+    labels = [field["description"].split(".**")[0].removeprefix("**") for field in fields.values()]
+    assert [label for label, _ in groupby(labels)] == list(GROUPS)
+    assert list(fields) == [name for _, names in GROUPS.values() for name in names.split()]
 
 
 @pytest.mark.parametrize(("path", "body"), EXAMPLES)

@@ -49,7 +49,7 @@ The defaults are the paper's, and **are not safe on real radios**. For those, st
 
 ### Settings
 
-All are optional. The tab "Schema" describes each, in this order.
+All but the frame are optional. The tab "Schema" describes each, in this order.
 
 | group | purpose | fields |
 |---|---|---|
