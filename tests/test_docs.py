@@ -3,15 +3,19 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.service.helpers import ROOT
+from laura_service.decisions import examples
+from tests.milliwatt_oracle import Air
+from tests.service.helpers import ROOT, ok
 from tools.processes import SCRIPTS, clean_environment, serving
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+SAFE = json.loads((ROOT / "examples" / "real_radios.json").read_text())
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 INTERPRETERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
 
@@ -24,6 +28,7 @@ def blocks(page, *languages):
 def run(tmp_path_factory):
     """Runs a block against a server, and returns what it printed."""
     folder = tmp_path_factory.mktemp("docs")
+    shutil.copytree(ROOT / "examples", folder / "examples")
     path = f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"
     env = clean_environment({"PATH": path, "LAURA_API_KEY": "", "no_proxy": "127.0.0.1"})
     with serving(folder) as server:
@@ -41,15 +46,47 @@ def test_the_examples_run(run, page):
     assert any(printed) and not any('"detail"' in text for text in printed)
 
 
-def test_the_readme_shows_the_answer_that_its_curl_line_gets(run):
-    [call], [(_, shown)] = blocks("README.md", "sh"), blocks("README.md", "json")
+@pytest.mark.parametrize("page", ["README.md", "testbed.md"])
+def test_a_page_shows_the_answer_that_its_curl_line_gets(run, page):
+    [call], (_, shown) = blocks(page, "sh"), blocks(page, "json")[-1]
     answer = json.loads(run(*call), parse_float=lambda text: round(float(text), 3))
     assert json.loads(shown).items() <= answer.items()
 
 
-def test_the_walk_through_shows_the_gain_settings_that_it_gets(run):
-    [(_, shown)] = blocks("testbed.md", "csv")
-    assert run(*blocks("testbed.md", "sh")[0]) == shown
+def test_the_manual_and_the_api_browser_show_the_same_safe_request():
+    assert json.loads(blocks("testbed.md", "json")[0][1]) == SAFE
+    assert list(examples.DECIDE.values())[1] == SAFE
+
+
+def audited(client, request):
+    """The answer to a request, and the verdict on it under the safe one."""
+    answer = ok(client.post("/decide", json=request))
+    return answer, ok(client.post("/audit", json=SAFE | {name: answer[name] for name in ("tm", "power_dbm")}))
+
+
+def test_the_safe_request_passes_its_audit_and_a_judge_in_milliwatts(client):
+    answer, verdict = audited(client, SAFE)
+    assert verdict["secure"] and verdict["reliable"] and verdict["affordable"] and "warning" not in answer
+    # The eavesdropper at 9.5 dB over its means, which it passes on fewer than one frame in a thousand.
+    [means] = SAFE["rx_power_dbm"]["eavesdroppers"]
+    outsider = {"se": means["mean_se"] + 9.5, "re": [level + 9.5 for level in means["mean_re"]]}
+    heard = Air(SAFE | {"rx_power_dbm": SAFE["rx_power_dbm"] | {"eavesdroppers": [outsider]}}).hear(answer["power_dbm"])
+    mode = ok(client.get("/modes", params={"table": SAFE["modes"]}))["modes"][answer["tm"] - 1]
+    assert heard.loudest_listener_db < mode["secure_snr_db"] < mode["reliable_snr_db"] < heard.destination_db
+
+
+def test_the_table_of_costs_is_true(client):
+    deaf = {link: SAFE["rx_power_dbm"][link] for link in ("sd", "sr", "rd")}
+    changes = {
+        "as it stands": {},
+        "without `estimation`": {"estimation": None},
+        "without `rr` and `eavesdroppers`": {"rx_power_dbm": deaf},
+        "with `colluding` 2": {"colluding": 2},
+    }
+    for name, change in changes.items():
+        answer, verdict = audited(client, SAFE | change)
+        listener = "secure" if verdict["secure"] else f"{-verdict['security_margin_db']:.1f} dB too high"
+        assert f"| {name} | {answer['spectral_efficiency']:.2f} | {listener} |" in PAGES["testbed.md"].read_text()
 
 
 @pytest.mark.parametrize("page", PAGES)
