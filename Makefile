@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m tools.install
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: serve radio test test-radio drills boundaries lint compile bench openapi pins browser
+.PHONY: serve radio test test-radio drills boundaries lint compile docs bench openapi pins browser
 
 serve: .venv/.service
 	$(BIN)/laura serve $(ARGS)
@@ -38,6 +38,10 @@ compile: .venv/.dev
 	$(BIN)/python -m compileall -q laura_engine service tools
 	$(BIN)/laura warm-up
 
+# The manual as a site, in site/. A broken link or anchor fails the build.
+docs: .venv/.docs
+	$(BIN)/zensical build --clean --strict
+
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -48,7 +52,7 @@ openapi: .venv/.dev
 # Pins the newest versions that pyproject.toml allows. Run it with the oldest supported Python.
 pins:
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/python -m pip install --editable '.[dev,cluster]'
+	$(BIN)/python -m pip install --editable '.[dev,cluster,docs]'
 	$(BIN)/python -m pip list --format freeze --exclude laura --exclude pip --exclude setuptools > constraints.txt
 
 browser: .venv/.dev
@@ -59,6 +63,10 @@ $(BIN)/python:
 
 .venv/.service: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL)
+	touch $@
+
+.venv/.docs: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) docs
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python

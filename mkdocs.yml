@@ -1,0 +1,72 @@
+site_name: LAURA
+site_description: Link adaptation with untrusted relays
+use_directory_urls: false
+
+theme:
+  font: false  # The site needs no internet.
+  logo: images/icon.svg
+  favicon: images/icon.svg
+  palette:
+    primary: white
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 2
+            members_order: __all__
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
+            docstring_options:
+              warn_missing_types: false
+
+nav:
+  - Start:
+      - index.md
+      - quickstart.md
+      - testbed.md
+  - Guides:
+      - threats.md
+      - estimation.md
+      - modes.md
+      - importing.md
+      - controller.md
+      - gnuradio.md
+      - traces.md
+      - verify.md
+      - sweeps.md
+      - cluster.md
+      - python.md
+      - page.md
+  - Reference:
+      - api.md
+      - reference.md
+      - install.md
+      - operation.md
+      - troubleshooting.md
+  - Internals:
+      - model.md
+      - solver.md
+      - analysis.md
+      - paper.md
+      - performance.md
+      - architecture.md
