@@ -170,6 +170,8 @@ def dask_cluster(folder: Path, num_workers: int) -> Iterator[Cluster]:
 
 def freeze(process: psutil.Process) -> None:
     """From now on, the process keeps its connections and answers nothing."""
+    if has_ended(process):
+        raise RuntimeError(f"Process {process.pid} has ended by itself. Its log or dmesg may say why.")
     process.suspend()
     # Until one of its threads gets a core and takes the signal, the others can still answer.
     wait_for(lambda: process.status() == psutil.STATUS_STOPPED)
