@@ -51,8 +51,8 @@ class NamedItems(NamedTuple):
     fault: str | None
 
 
-def name_items(row: Mapping[str, Any], link: Sequence[str], value: str | None) -> NamedItems:
-    """The key `value` of each list item, named by its keys `link`."""
+def name_items(row: Mapping[str, Any], link: Sequence[str], value: str | None, spellings: dict[str, str]) -> NamedItems:
+    """The key `value` of each list item, named by its keys `link`. `spellings` keeps how each name first came."""
     items: dict[str, dict[str, list[Any]]] = {}
     for name, cell in row.items():
         if cell is not None and (place := place_of(name)):
@@ -61,6 +61,7 @@ def name_items(row: Mapping[str, Any], link: Sequence[str], value: str | None) -
     for item in items.values():
         parts = [str(item.get(plain_key(key), [""])[0]).strip()[:200] for key in link]
         name, cells = "-".join(parts), item.get(plain_key(value or ""), [None])
+        name = spellings.setdefault(plain_key(name), name)
         if not all(parts):
             fault = fault or (None if cells == [None] else f"a {value} without its {link[0]}")
         elif len({values.setdefault(name, cells[0]), *cells}) > 1 or name in row:

@@ -39,11 +39,12 @@ class JsonLines(Table):
         self._file, self._reading = file, reading
         first_values, links = dict[str, Any](), dict[str, Any]()
         self._changing: set[str] = set()
+        self._spellings: dict[str, str] = {}
         for row in filter(None, map(_read, chain.from_iterable(read_chunks(file, reading)))):
             for name, value in row.items():
                 if first_values.setdefault(name, value) != value:
                     self._changing.add(name)
-            links |= name_items(row, reading.link, None).values if reading.link else {}
+            links |= name_items(row, reading.link, None, self._spellings).values if reading.link else {}
             if len(first_values) + len(links) > MAX_COLUMNS:
                 raise InputError(f"The JSON has more than {MAX_COLUMNS} different values a line. Give an object a row.")
         if not first_values:
@@ -89,7 +90,7 @@ class JsonLines(Table):
             return {}, "no whole JSON object"
         if not self.listed_links:
             return row, None
-        links, fault = name_items(row, self._reading.link, self._reading.value)
+        links, fault = name_items(row, self._reading.link, self._reading.value, self._spellings)
         return row | links, fault
 
 

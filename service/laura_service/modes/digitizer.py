@@ -8,13 +8,13 @@ from laura_service.modes.curve_columns import Choice, Series
 
 
 def has_xy_pairs(header: list[str]) -> bool:
-    """Whether the names are X and Y, once or over and over."""
-    return bool(header) and list(map(plain, header)) == ["x", "y"] * (len(header) // 2)
+    """Whether the names are X and Y, once or over and over. A line may end in a separator."""
+    return len(header) > 1 and ",".join(map(plain, header)).removesuffix(",") == ",".join(["x,y"] * (len(header) // 2))
 
 
 def digitized_series(table: Table, choice: Choice, warn: Callable[[str], object]) -> list[Series] | None:
     """A curve for each data set. None for any other table, or if the user chose more than what X and Y are."""
-    header, names = table.header, table.line_above[::2]
+    header, names = table.header, table.line_above[: len(table.header) - 1 : 2]
     if not has_xy_pairs(header) or len(names) != len(header) // 2 or not all(names) or any(table.line_above[1::2]):
         return None
     roles = {plain(",".join(flags)): role for role, flags in choice.columns.items()}

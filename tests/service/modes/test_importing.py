@@ -142,6 +142,7 @@ def test_a_digitized_plot_gives_a_mode_a_data_set():
         "polar": {"snr_db": [0, 2, 1], "ber": [0.3, 0.001, 0.05]},
         "turbo, long": {"snr_db": [4, 6], "ber": [0.2, 0.01]},
     }
+    assert curves(text.replace("\n", ",\n"), rates="1,2") == curves(text, rates="1,2")
     warnings = run(text, rates="1,2").stderr
     assert "--ebn0 X" in warnings and "--bler Y" in warnings and "lacks" not in warnings
     told = curves(text, "--ebn0=X", "--bler=Y", rates="1,10")

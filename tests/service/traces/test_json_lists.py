@@ -28,6 +28,10 @@ def test_a_key_in_the_list_names_each_link(options):
     assert decisions[2]["reason"] == "unknown_sr" and "not used: c." in summary["warnings"][0]
 
 
+def test_a_name_is_the_same_in_any_letter_case():
+    assert [row[1:3] for row in levels(log([("A", 3), ("b", 4)], [("B", 5), ("a", 6)]), **BY_NAME)] == [[3, 4], [6, 5]]
+
+
 def test_the_key_may_lie_deeper_or_in_a_list_beside_the_values():
     deep = '{"sd": 1, "rd": 3, "up": {"meta": [{"ids": {"eui": 7}, "snr": 2}]}}'
     assert levels(deep, link="up.meta.ids.eui", value="up.meta.snr", sr="7") == [[1, 2, 3]]
