@@ -19,13 +19,13 @@ from laura_service.traces.values import Cells, Fault, Frames, LinkReader, ValueR
 class RowPerFrame:
     """Read as it is iterated."""
 
-    def __init__(self, source: NamedFile, spec: TraceSpec, reading: Reading) -> None:
+    def __init__(self, source: NamedFile, spec: TraceSpec, reading: Reading, jamming: bool) -> None:
         self._spec, self._rules = spec, ValueRules(spec, reading.warn)
         self._table = table = open_table(source.file, share_of(link_names(spec)), reading)
         if spec.link and not table.listed_links:
             keys = f" Or set link to a key within a list: {show(table.list_keys)}" * bool(table.list_keys)
             raise InputError(f"A row a link needs frame, link and value.{keys}", "frame")
-        self.links = find_links(spec, partial(expand, table.header))
+        self.links = find_links(spec, jamming, partial(expand, table.header))
         columns = {place: self._column(link) for place, link in enumerate(self.links) if link.value is None}
         for column in columns.values():
             table.check_position(column)

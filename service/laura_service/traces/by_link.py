@@ -127,8 +127,8 @@ class _TraceFile:
 class RowPerLink:
     """Iterating it reads every file, and then gives the frames."""
 
-    def __init__(self, sources: list[NamedFile], spec: TraceSpec, reading: Reading) -> None:
-        self.links, self._spec, self._reading = find_links(spec), spec, reading
+    def __init__(self, sources: list[NamedFile], spec: TraceSpec, reading: Reading, jamming: bool) -> None:
+        self.links, self._spec, self._reading = find_links(spec, jamming), spec, reading
         self._rules = ValueRules(spec, reading.warn)
         self._several = len(sources) > 1
         self._files = []

@@ -23,6 +23,10 @@ def _option(text: str, panel: str) -> Any:
     return typer.Option(help=text, rich_help_panel=panel)
 
 
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: flag for name, flag in flags.items() if flag is not None}
+
+
 def replay(
     trace: Annotated[
         list[Path],
@@ -80,7 +84,15 @@ def replay(
     ] = None,
     mean_se: Annotated[list[str] | None, _option("As --se, where only means are known.", _THREATS)] = None,
     mean_re: Annotated[list[str] | None, _option("As --re, where only means are known.", _THREATS)] = None,
+    dr: Annotated[list[str] | None, _option("For jamming: the destination to each relay.", _THREATS)] = None,
     colluding: Annotated[int | None, _option("How many listeners may pool what they hear.", _THREATS)] = None,
+    leak_probability: Annotated[
+        float | None, _option("The most that a frame may leak with. --pilots and --mean-se need it.", _THREATS)
+    ] = None,
+    pilots: Annotated[int | None, _option("How many pilots each SNR was estimated from.", _THREATS)] = None,
+    noise_samples: Annotated[
+        int | None, _option("How many samples its noise was averaged over. Pilots - 1 by default.", _THREATS)
+    ] = None,
 ) -> None:
     """Decide every frame of a recorded trace, and print a summary."""
     from laura_service.decisions.policies import build_policy
@@ -97,21 +109,26 @@ def replay(
     if output and output.resolve() in map(Path.resolve, trace):
         raise typer.BadParameter("That would overwrite the trace. Name another file.", param_hint="--output")
     # A repeated flag adds columns. If the last one won, as is usual, a relay would go unseen.
-    lists = {"sr": sr, "rd": rd, "mean_sr": mean_sr, "frame": frame, "link": link}
+    lists = {"sr": sr, "rd": rd, "dr": dr, "mean_sr": mean_sr, "frame": frame, "link": link}
     lists |= {"noise_floor_dbm": noise_floor_dbm, "in_dbm": in_dbm, "trust_unit": trust_unit}
     lists |= {"missing": missing, "scale": scale}
     lists |= {"rr": rr, "se": se, "re": re, "mean_se": mean_se, "mean_re": mean_re}
     options: dict[str, Any] = {name: ",".join(flags) for name, flags in lists.items() if flags}
     options |= {"sd": sd, "id": id_column, "unit": unit, "value": value, "columns": columns, "sheet": sheet}
     options |= {"unknown_sr": unknown_sr, "assumed_sr_db": assumed_sr_db, "decimal": decimal, "encoding": encoding}
-    flags = {"scheme": scheme, "num_cooperating": num_cooperating, "total_power": total_power, "margin_db": margin_db}
-    flags |= {"colluding": colluding, "nominal_power_dbm": nominal_power_dbm}
+    flags: dict[str, Any] = {
+        "scheme": scheme,
+        "num_cooperating": num_cooperating,
+        "total_power": total_power,
+        "margin_db": margin_db,
+    }
+    flags |= {"colluding": colluding, "nominal_power_dbm": nominal_power_dbm, "leak_probability": leak_probability}
     with reporting_errors(), ExitStack() as stack:
         spec = validate(TraceSpec, options)
         filed = parse(DecideSettings, read_request(settings) if settings else b"{}")
-        chosen = validate(
-            DecideSettings, dict(filed) | {name: flag for name, flag in flags.items() if flag is not None}
-        )
+        if estimation := _given({"pilots": pilots, "noise_samples": noise_samples}):
+            flags["estimation"] = dict(filed.estimation or ()) | estimation
+        chosen = validate(DecideSettings, dict(filed) | _given(flags))
         policy = build_policy(chosen, load_modes(load_settings().modes_file))
         sources = [open_path(path, stack) for path in trace]
         load_kernels()

@@ -1,7 +1,7 @@
 """The links that a trace gives, in the order of the solver's arrays."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from laura_engine import InputError
@@ -50,6 +50,7 @@ KINDS = (
     Kind("sd", lambda _: 1, lambda _, place: 0),
     Kind("sr", lambda n: n.relays, lambda _, place: 1 + place, to_listener=True),
     Kind("rd", lambda n: n.relays, lambda _, place: 0),
+    Kind("dr", lambda n: n.relays, lambda _, place: 1 + place),
     Kind("mean_sr", lambda n: n.relays, lambda _, place: 1 + place, constant=True),
     Kind("rr", lambda n: n.relays * (n.relays - 1), _other_relay, to_listener=True, constant=True, order=_BETWEEN),
     Kind("se", lambda n: n.measured, lambda n, place: 1 + n.relays + place, to_listener=True),
@@ -76,6 +77,11 @@ KINDS = (
         order=_OUTSIDE,
     ),
 )
+# No option lists these. They are the noise floors, in dBm, beside each sr and rd, from which a missing dr follows.
+FLOOR_KINDS = {
+    "sr": Kind("relay_floor", lambda n: n.relays, lambda _, place: 1 + place),
+    "rd": Kind("destination_floor", lambda n: n.relays, lambda _, place: 0),
+}
 
 
 @dataclass(frozen=True)
@@ -118,7 +124,7 @@ def link_names(spec: TraceSpec) -> list[str]:
     return [name for kind, names in _listed(spec).items() if not _is_constant(kind, names) for name in names]
 
 
-def find_links(spec: TraceSpec, expand: Callable[[str], list[str]] = lambda name: [name]) -> list[Link]:
+def find_links(spec: TraceSpec, jamming: bool, expand: Callable[[str], list[str]] = lambda name: [name]) -> list[Link]:
     """Every link, kind by kind. `expand` gives the columns that a name stands for."""
 
     def expanded(names: list[str]) -> list[str]:
@@ -143,7 +149,17 @@ def find_links(spec: TraceSpec, expand: Callable[[str], list[str]] = lambda name
             floor = floors[kind.receiver(sizes, place)] if unit == "dbm" else 0.0
             value = _constant(kind, name, unit, floor) if _is_constant(kind, names) else None
             links.append(Link(kind, name, unit, floor, value, plain(name) in trusted))
+    if jamming and floors and not spec.dr:
+        links += _floor_links(links, floors, sizes)
     return links
+
+
+def _floor_links(links: list[Link], floors: list[float | str], sizes: Sizes) -> Iterator[Link]:
+    """Each keeps its link's name, since a floor's column is read in that link's own row or file."""
+    for name, kind in FLOOR_KINDS.items():
+        for place, link in enumerate([link for link in links if link.kind.name == name]):
+            floor = floors[kind.receiver(sizes, place)]
+            yield replace(link, kind=kind, floor=floor, value=None if isinstance(floor, str) else floor)
 
 
 def _chosen(names: list[str], known: set[str], field: str) -> set[str]:

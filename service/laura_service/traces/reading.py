@@ -11,15 +11,15 @@ from laura_service.traces.schemas import TraceSpec
 Trace = RowPerFrame | RowPerLink
 
 
-def open_trace(sources: list[NamedFile], spec: TraceSpec, reading: Reading) -> Trace:
-    """Iterate the result once for its `Frames`."""
+def open_trace(sources: list[NamedFile], spec: TraceSpec, reading: Reading, *, jamming: bool = False) -> Trace:
+    """Iterate the result once for its `Frames`. With `jamming`, they include what `dr` follows from."""
     files = []
     for source in sources:
         with errors_in(source.name if len(sources) > 1 else None):
             files += unpack(source, reading)
     if spec.frame:
-        return RowPerLink(files, spec, reading)
+        return RowPerLink(files, spec, reading, jamming)
     if len(files) > 1:
         names = show(file.name for file in files)
         raise InputError(f"Name the column that joins the frames of these files: {names}", "frame")
-    return RowPerFrame(files[0], spec, reading)
+    return RowPerFrame(files[0], spec, reading, jamming)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from laura_engine import InputError, Policy, from_db, internal, to_db
 from laura_engine.internal import Solution, assess_policy, count_coalitions, read_listener_links, solve
+from laura_engine.limits import SNR_LINEAR
 from laura_engine.schemes import SCHEMES, Selection
 from laura_engine.terms import Listener, unchecked
 from laura_engine.units import Floats
@@ -17,6 +18,7 @@ from laura_engine.warming import load_kernel
 from laura_service.decisions.settings import DecideSettings
 from laura_service.files.columns import Columns, csv_header, csv_rows
 from laura_service.files.reading import NamedFile, Reading
+from laura_service.traces.links import KINDS
 from laura_service.traces.reading import open_trace
 from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.values import UNREADABLE, Frames
@@ -47,7 +49,7 @@ class Replay:
         self._settings = settings = settings or DecideSettings()
         if settings.noise_floor_dbm is not None:
             raise InputError("For a trace, give this beside the columns and not in the settings.", "noise_floor_dbm")
-        self._trace = open_trace(sources, spec, reading)
+        self._trace = open_trace(sources, spec, reading, jamming=policy.jamming)
         self._spec, self._policy, self._reading, self._check = spec, policy, reading, check
         kinds = np.array([link.kind.name for link in self._trace.links])
         self._places = {kind: np.flatnonzero(kinds == kind) for kind in ("sd", "sr", "rd", *kinds.tolist())}
@@ -65,6 +67,7 @@ class Replay:
         load_kernel("decide_frames" if plain else "defend_frames")
         problem = self._solve(sample).problem
         self._threats = problem.threats
+        self._promise = {"leak_probability": problem.leak_probability} if problem.bounds else {}
         self._listener_names = {None: None} | {each: _listener_name(each) for each in problem.listeners}
 
     def __iter__(self) -> Iterator[Columns]:
@@ -128,6 +131,14 @@ class Replay:
         }
 
     def _solve(self, snrs: Floats) -> Solution:
+        solved = []
+        for start in range(0, len(snrs), _FRAMES_A_CHECK):
+            self._check(self._frames, self.steps)
+            solved.append(solve(self._filled(snrs[start : start + _FRAMES_A_CHECK]), self._policy, allow_gaps=True))
+            self.steps += solved[-1].steps
+        return Solution.join(solved)
+
+    def _filled(self, snrs: Floats) -> internal.Frames:
         """Fill the gaps on the safe side: no help from an unknown sd, nor from a relay whose sr is unknown."""
         given = {kind: snrs[:, places] for kind, places in self._places.items()}
         assumed = 0.0 if self._spec.assumed_sr_db is None else float(from_db(self._spec.assumed_sr_db))
@@ -135,16 +146,10 @@ class Replay:
         rd = np.where(np.isnan(given["sr"]), np.nan if can_leave_out else 0.0, given["rd"])
         links = np.hstack((np.nan_to_num(given["sd"]), np.nan_to_num(given["sr"], nan=assumed), rd))
         means = np.nan_to_num(given["mean_sr"]) if "mean_sr" in given else None
-        solved = []
-        for start in range(0, len(links), _FRAMES_A_CHECK):
-            self._check(self._frames, self.steps)
-            rows = slice(start, start + _FRAMES_A_CHECK)
-            some = internal.Frames(
-                links[rows], None if means is None else means[rows], self._listener_links(snrs[rows])
-            )
-            solved.append(solve(some, self._policy, allow_gaps=True))
-            self.steps += solved[-1].steps
-        return Solution.join(solved)
+        dr = given.get("dr") if self._policy.jamming else None
+        if "relay_floor" in given:  # A path's gain is the same both ways, but the noise is the relay's.
+            dr = np.minimum(rd * from_db(given["destination_floor"] - given["relay_floor"]), SNR_LINEAR[1])
+        return internal.Frames(links, means, self._listener_links(snrs), dr)
 
     def _listener_links(self, snrs: Floats) -> internal.ListenerLinks | None:
         """A frame that lacks one of these links is not sent, so what fills the gap does not matter."""
@@ -167,7 +172,7 @@ class Replay:
 
     def _missing(self, gaps: NDArray[np.bool_]) -> list[str | None]:
         notes: list[str | None] = [None] * len(gaps)
-        names = [link.name for link in self._trace.links]
+        names = [link.name if link.kind in KINDS else f"the floor of {link.name}" for link in self._trace.links]
         rows = np.flatnonzero(gaps.any(axis=1))
         for row, lacks in zip(rows.tolist(), gaps[rows].tolist(), strict=True):
             notes[row] = f"missing: {', '.join(compress(names, lacks))}"
@@ -181,6 +186,7 @@ class Replay:
             "enforce_security": self._policy.enforce_security,
             "secure_against": self._threats,
             "not_checked": unchecked(self._threats),
+            **self._promise,
             "frames": self._frames,
             "transmitted": self._frames - counts[0],
             "not_transmitted": dict(self._reasons.most_common()),

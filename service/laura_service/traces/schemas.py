@@ -39,6 +39,9 @@ class TraceSpec(Schema):
     """The columns of the relay-destination SNRs, in the same order."""
     unit: Annotated[Unit, BeforeValidator(lambda unit: str(unit).lower()), Field(examples=["db"])]
     """`db` or `linear` for SNRs, or `dbm` for received powers."""
+    dr: Names | None = None
+    """For `jamming`: the columns of the links from the destination to each relay. By default they follow from `rd` and
+    the noise floors. Without floors `rd` stands in, which **assumes equal noise** at the destination and the relays."""
     mean_sr: Names | None = None
     """For the LAURA3 schemes: one column a relay, or one number a relay in the trace's unit."""
     id: Label | None = None
@@ -175,6 +178,8 @@ class ReplaySummary(Reply):
     """The threats that every frame was checked against. `first_slot` alone is the paper's."""
     not_checked: list[Threat]
     """The other threats."""
+    leak_probability: float | None = None
+    """With `estimation`: the most that each frame leaks with, to the threats that were checked, on any true channel."""
     frames: int
     """How many rows were frames."""
     transmitted: int

@@ -15,7 +15,7 @@ from laura_service.files.numbers import AmbiguousNumber, find_decimal_mark, read
 from laura_service.files.reading import Block, Table
 from laura_service.files.scales import Scales
 from laura_service.files.units import is_unit
-from laura_service.traces.links import Link
+from laura_service.traces.links import FLOOR_KINDS, Link
 from laura_service.traces.no_reading import Mask, NoReadings, lone, placeholders, unmeasurable, unmeasurable_floors
 from laura_service.traces.schemas import DecimalMark, TraceSpec
 from laura_service.traces.unit_check import FAINT_DB, UnitCheck, check_floor_labels, check_labels
@@ -34,7 +34,7 @@ class Fault(NamedTuple):
 
 
 class Frames(NamedTuple):
-    """Some frames. `snrs` is linear, with a column a link and NaN where missing. `faults` is by position."""
+    """Some frames. `snrs` has a column a link: linear, or dBm for a floor, and NaN if missing. `faults` is by row."""
 
     lines: Sequence[int]
     ids: Sequence[str | None]
@@ -101,9 +101,11 @@ class LinkReader:
     def read(self, cells: Cells, marks: str | None, faults: dict[int, Fault]) -> Floats:
         """The SNRs. A row that cannot be read gets a fault, unless it has one. `marks` is from `linear_marks`."""
         self._read_labels()
-        link = self.link
-        if link.unit != "linear" and self._rules.spec.decimal == "auto":
+        link, is_floor = self.link, self.link.kind in FLOOR_KINDS.values()
+        if (is_floor or link.unit != "linear") and self._rules.spec.decimal == "auto":
             marks = ".,"  # Nothing reaches a thousand dB.
+        if is_floor:
+            return np.asarray(self._floors(cells, marks, faults))
         values = self._numbers(cells, self._column, marks, faults)
         if link.unit == "linear":
             self._check_range(self._column, values, values, SNR_LINEAR, faults)

@@ -75,3 +75,18 @@ def test_the_command_writes_the_jammers_power(tmp_path):
 )
 def test_listeners_that_do_not_fit_are_refused(client, query, settings, message):
     assert message in fault(replay(client, PLAIN | query, **settings))
+
+
+def test_estimation_decides_as_in_decide_and_the_summary_states_its_probability(client):
+    text, query = "sd,sr,rd\n12,9,20\n12,4,25", {"sd": "sd", "sr": "sr", "rd": "rd", "unit": "db"}
+    settings = {"estimation": {"pilots": 64, "noise_samples": 500}, "leak_probability": 0.001}
+    plain = ok(client.post("/replay", params=query, content=text))
+    served = ok(client.post("/replay", params=query | {"settings": json.dumps(settings)}, content=text))
+    alone = ok(client.post("/decide", json=settings | {"snr_db": {"sd": 12, "sr": 9, "rd": 20}}))
+    assert served["decisions"][0]["source_power"] == pytest.approx(alone["power"]["source"])
+    assert served["decisions"][0]["source_power"] != plain["decisions"][0]["source_power"]
+    assert served["summary"]["leak_probability"] == 0.001 and "leak_probability" not in plain["summary"]
+
+    flags = [*(f"--{name}={value}" for name, value in query.items()), "--pilots=64", "--noise-samples=500"]
+    assert json.loads(laura("replay", "-", *flags, "--leak-probability=1e-3", input=text).stdout) == served["summary"]
+    assert "leak_probability" in laura("replay", "-", *flags, input=text).stderr
