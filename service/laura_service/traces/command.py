@@ -141,7 +141,7 @@ def replay(
                 pass
     summary = run.summary()
     print_json(summary)
-    for message in reading.warnings:
+    for message in dict.fromkeys([*reading.warnings, *summary["warnings"]]):
         warn(f"Warning: {message}")
     if unreadable := sum(summary["not_transmitted"].get(reason, 0) for reason in UNREADABLE):
         warn(f"Warning: {unreadable} rows could not be read. The output's note column says why.")

@@ -22,11 +22,12 @@ from laura_service.traces.links import KINDS
 from laura_service.traces.reading import open_trace
 from laura_service.traces.schemas import TraceSpec
 from laura_service.traces.values import UNREADABLE, Frames
+from laura_service.traces.warnings import first_link_warning, policy_warnings
 
 # Even with hard frames, a replay that passes its limit on steps stops soon.
 _FRAMES_A_CHECK = 256
 # The summary may have to fit in an HTTP header.
-_MAX_WARNINGS = 8
+_MAX_FILE_WARNINGS = 8
 _LISTENERS = {"rr", "se", "re", "mean_se", "mean_re"}
 _LEVELS = ("equivalent_snr_db", "reliability_margin_db", "security_margin_db")
 
@@ -58,6 +59,7 @@ class Replay:
         self._tm_counts = np.zeros(len(policy.modes) + 1, int)
         self._reasons: Counter[str | None] = Counter()
         self._incomplete: Counter[str] = Counter()
+        self._link_warning: str | None = None
         self.steps = 0.0  # that the solver has taken
         # Settings that do not fit are refused before any output.
         settings.check_relay_ids(self.num_relays)
@@ -97,6 +99,7 @@ class Replay:
         self._incomplete += Counter({kind: int(np.count_nonzero(rows)) for kind, rows in lacking.items()})
 
         solution = self._solve(snrs)
+        self._link_warning = self._link_warning or first_link_warning(self._filled(snrs), frames.lines)
         decisions, powers = solution.arrays(), solution.powers
         reasons, withheld = np.array(solution.outage_reasons(), object), np.zeros(len(snrs), bool)
         for kind in ("mean_sr", "sr") if self._spec.unknown_sr == "skip" else ("mean_sr",):
@@ -178,6 +181,11 @@ class Replay:
             notes[row] = f"missing: {', '.join(compress(names, lacks))}"
         return notes
 
+    def warnings(self) -> list[str]:
+        """Those about the files, then those about the decisions."""
+        about_policy = policy_warnings(self._settings, self._policy, np.flatnonzero(self._tm_counts).tolist())
+        return [*self._reading.warnings[:_MAX_FILE_WARNINGS], *filter(None, [self._link_warning]), *about_policy]
+
     def summary(self) -> dict[str, Any]:
         """A `ReplaySummary`, as JSON values."""
         counts, rates = self._tm_counts.tolist(), [mode.rate for mode, _ in assess_policy(self._policy)]
@@ -194,7 +202,7 @@ class Replay:
             "tm_counts": counts,
             "incomplete_frames": dict(self._incomplete),
             "other_lines": self._trace.other_lines,
-            "warnings": self._reading.warnings[:_MAX_WARNINGS],
+            "warnings": self.warnings(),
         }
 
 

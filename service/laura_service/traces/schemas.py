@@ -195,7 +195,7 @@ class ReplaySummary(Reply):
     other_lines: int
     """Blank lines, comments, unit rows, repeated headers, a console's messages, and rows of links not in use."""
     warnings: list[str]
-    """What was guessed or left out, such as a legacy encoding or a link that is not in use."""
+    """What was guessed or left out, such as a link that is not in use. Then the warnings of `/decide`, each once."""
 
 
 class ReplayResponse(Reply):
