@@ -5,7 +5,7 @@ import subprocess
 from playwright.sync_api import expect
 
 from laura_engine.terms import TABLE_NAMES
-from tests.service.helpers import FRAME, REQUEST, ok
+from tests.service.helpers import FRAME, REQUEST, ROOT, ok
 from tests.service.web.looking import MARKUP, OWN_MODES, PHONE, assert_nothing_is_cut_off, unfold
 from tools.processes import clean_environment
 
@@ -81,14 +81,20 @@ def test_an_edit_takes_the_badge_away_at_once_and_a_late_answer_does_not_bring_i
 def test_the_badge_is_green_only_for_what_was_checked(server, visit):
     claims = {
         f"{TWO_RELAYS}&trusted=0,1": "No listener was checked",
-        "/#decide?sd=3&sr=-91,-89&rd=20,12": "Check the unit",
+        "/#decide?sd=3&sr=-91,-89&rd=20,12": "Check the links",
         "/#decide?sd=0&sr=0&rd=0&num_cooperating=0&total_power=1.5&max_source_power=1.5": "Send nothing",
         "/#decide?sd=0&sr=-3&rd=0&num_cooperating=0&total_power=1.5": "This mode's secure limit is in doubt",
     }
     for address, claim in claims.items():
         page = visit(server, address)
         expect(page.locator("#verdict .badge:not(.good)")).to_have_text(claim)
-    expect(page.locator("#cautions")).to_contain_text("Known fault")
+    expect(page.locator("#cautions li")).to_have_text([re.compile("^modes: the paper's table")])
+    with page.expect_response("**/decide") as answered:
+        visit(server, "/#decide?sd=0&sr=-3,-80&rd=0,0&num_cooperating=0&total_power=1.5")
+    warnings = answered.value.json()["warning"].splitlines()
+    expect(page.locator("#cautions li")).to_have_text(warnings)
+    expect(page.locator("#verdict .badge.bad")).to_have_text("Check the links")
+    assert len(warnings) == 2
     visit(server, "/#decide?sd=9&sr=4,3,9&rd=20,12,9&trusted=2&colluding=2&mean_eavesdropper=-9,-9,-9,-9")
     expect(page.locator("#decide [name=leak_probability]")).to_have_accessible_description(re.compile("chance"))
     page.locator("#decide [name=leak_probability]").fill("0.01")
@@ -125,6 +131,7 @@ def test_the_address_holds_the_whole_frame(server, visit):
     page.get_by_role("button", name="Add an eavesdropper").click()
     expect(page.get_by_label("Eavesdropper 1, from source")).to_have_accessible_description("Enter a number.")
     page.get_by_role("button", name="Remove eavesdropper 1").click()
+    unfold(page, "Measurement error")
     page.get_by_label("Error margin").first.fill("0,5")
     page.get_by_role("button", name="Remove relay 1").click()
     expect(page.locator("#listeners tbody tr")).to_have_count(3)
@@ -157,7 +164,8 @@ def test_jamming_dbm_and_mode_tables(server, visit):
     page.get_by_role("button", name="What would an overhearing relay get?").click()
     expect(page.locator("#overheard")).to_contain_text("can cancel the jamming")
 
-    page.get_by_label("Load an example").select_option("Radios in dBm")
+    limits = "power_unit=dbm&nominal_power_dbm=10&max_relay_power_dbm=13&power_step_db=0.5"
+    visit(server, f"/#decide?unit=dbm&noise_floor_dbm=-95&sd=-92&sr=-91,-89,-90&rd=-75,-83,-77&{limits}")
     expect(page.locator("#network svg")).to_have_accessible_name(re.compile("Source: sends 12.0 dBm"))
     expect(page.locator("#overheard")).to_contain_text("assumed links of -75 dBm")
     expect(page.get_by_label("Direct link (dBm)")).to_have_value("-92")
@@ -175,7 +183,7 @@ def test_on_a_phone_the_decision_comes_into_view_and_nothing_is_cut_off(server, 
     page = visit(server)
     page.set_viewport_size(PHONE)
     page.get_by_role("button", name="What would an overhearing relay get?").click()
-    for summary in ("Listeners and jamming", "Transmit powers", "Error targets", "Every scheme"):
+    for summary in ("Listeners and jamming", "Measurement error", "Transmit powers", "Error targets", "Every scheme"):
         unfold(page, summary)
     expect(page.locator("#comparison tbody tr")).to_have_count(9)
     assert_nothing_is_cut_off(page)
@@ -200,4 +208,29 @@ def test_a_mode_table_of_ones_own_is_loaded_checked_and_kept_in_the_address(serv
         expect(page.locator("#verdict")).to_contain_text(f"Mode 1 · {MARKUP}")
         expect(page.locator("#modes tbody td")).to_have_text([f"1 · {MARKUP}", "0.50", "1.25", "3.50"])
         expect(page.locator(GREEN)).to_be_visible()
+        page.reload()
+
+
+def test_the_real_radios_example_is_the_manuals_request(server, visit):
+    page = visit(server)
+    expect(page.locator(GREEN)).to_be_visible()
+    with page.expect_request("**/decide") as sent:
+        page.get_by_label("Load an example").select_option("Real radios")
+    manual = json.loads((ROOT / "examples" / "real_radios.json").read_text())
+    floors = manual["noise_floor_dbm"]
+    as_listed = {"noise_floor_dbm": [floors["destination"], *floors["relays"], *floors["eavesdroppers"]]}
+    defaults = {"scheme": "LAURA1", "enforce_security": True, "jamming": False}
+    assert sent.value.post_data_json == defaults | manual | as_listed
+    expect(page.locator("#verdict")).to_contain_text(f"Mode {ok(server.client.post('/decide', json=manual))['tm']} ")
+    expect(page.locator(GREEN)).to_contain_text("and 1 eavesdropper, with a leak probability of at most 0.001")
+    expect(page.locator("#listeners-note")).to_contain_text("confidence bound")
+
+
+def test_jamming_says_that_it_assumes_equal_noise_until_dr_is_given(server, visit):
+    page = visit(server, "/#decide?sd=-2&sr=22&rd=23&jamming=true&modes=wifi-ofdm")
+    expect(page.locator("#scope")).to_contain_text("assumes equal noise")
+    page.get_by_label("Relay 0, from the destination").fill("17")
+    for _ in range(2):
+        expect(page.locator("#network svg")).to_have_accessible_name(re.compile("Source: sends 0.972.*jams 0.0952"))
+        expect(page.locator("#scope")).not_to_contain_text("assumes equal noise")
         page.reload()

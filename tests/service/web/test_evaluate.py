@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.helpers import ok, start_job
+from tests.service.helpers import final_result, ok, start_job
 from tests.service.web.looking import MARKUP, PHONE, assert_nothing_is_cut_off, hover_over, plotted, unfold
 from tools.processes import serving
 
@@ -126,3 +126,29 @@ def test_reopening_restores_every_setting_and_the_history_tells_sweeps_apart(ser
     earlier.get_by_role("button", name="Remove").click()
     expect(page.locator("#job-status")).to_have_text("Removed.")
     expect(page.locator("#results")).to_be_hidden()
+
+
+def test_a_sweep_over_estimates_shows_its_leaks_among_the_frames_sent(server, visit):
+    page = visit(server, "/#evaluate")
+    leaks = []
+    for preset in ("Estimated SNRs: what leaks", "Estimated SNRs: guarded against"):
+        page.get_by_label("Start from").select_option(preset)
+        page.get_by_label("Frames a point").fill("500")
+        page.get_by_label("Seed").evaluate("field => { field.value = 1; }")
+        with page.expect_response("**/evaluations") as started:
+            page.get_by_role("button", name="Run the sweep").click()
+        points = final_result(server.client, f"/evaluations/{started.value.json()['id']}")["points"]
+        leaks.append([point["sent_security_violation_probability"] for point in points])
+    assert max(leaks[0]) > 0.3 and max(leaks[1]) < 0.02
+    expect(page.locator("#jobs .current")).to_contain_text(re.compile("done.*bounds for 64 pilots"))
+    page.get_by_label("Show").select_option("sent_security_violation_probability")
+    expect(page.locator("#chart .ytitle")).to_have_text("Security violations among frames sent")
+
+
+def test_an_analytical_sweep_has_no_seed_and_shows_the_services_warning(server, visit):
+    body = {"schemes": ["LAURA1"], "num_cooperating": 1, "mean_sd_db": [-5], "method": "analytical"}
+    start_job(server.client, body)
+    page, result = open_job(visit, server, body)
+    expect(page.locator("#jobs li").nth(1)).to_contain_text("analytical")
+    expect(page.locator("#job-status")).to_have_text("Done. 1 point, analytical.")
+    expect(page.locator("#sweep-cautions li")).to_have_text([result["warning"]])

@@ -175,6 +175,23 @@ def test_a_log_with_a_scale_placeholders_and_mixed_units_is_replayed_with_ones_o
     expect(page.locator("#replay-summary")).to_contain_text(f"Mode 1 · {MARKUP}")
 
 
+def test_a_replay_takes_jamming_and_estimation_and_lists_the_services_warning_once(server, visit):
+    page = visit(server, "/#trace")
+    form, text = page.locator("#trace"), "a,b,c,d\n0,-3,-20,5\n0,-3,-20,5\n"
+    pick(page, "log.csv", text.encode())
+    choose(page, {"unit": "db", "sd": "a", "sr.0": "b", "rd.0": "c"})
+    for summary in ("Listeners", "Settings"):
+        unfold(page, summary)
+    form.get_by_label("may jam").check()
+    for name, value in {"dr": "d", "settings.estimation.pilots": "4096", "settings.leak_probability": "0.01"}.items():
+        form.locator(f"[name='{name}']").fill(value)
+    with page.expect_response(re.compile(r"/replay\?.*dr=d")) as answered:
+        page.get_by_role("button", name="Replay").click()
+    expect(page.locator("#replay-status")).to_contain_text("leaks with a probability of at most 0.01")
+    [warning] = answered.value.json()["summary"]["warnings"]
+    expect(page.locator("#replay-cautions li")).to_have_text([warning])
+
+
 def test_a_preview_gives_names_that_a_replay_takes(client):
     trace = "A title\n\ntime;snr;snr;SNR\n" + "0;1,5;2;20\n" * 9
     [file] = ok(client.post("/replay/preview", content=trace))["files"]

@@ -29,8 +29,8 @@ export function fetchModes({ modes, ...settings }) {
 export const schemeLine = (scheme) => `${SELECTIONS[scheme.selection]}, ${POWER_RULES[scheme.power_rule]}.`;
 export const modeName = (mode) => mode.name ?? [mode.modulation, mode.code_rate].filter(Boolean).join(" ");
 
-/** Whether the service warns against a listed mode's secure limit. The bound is beyond doubt. */
-export const isInDoubt = (mode) => Boolean(mode.note) && mode.security_basis !== "bound";
+/** An answer's warnings, which come a line each. */
+export const warningsOf = (answer) => answer.warning?.split("\n") ?? [];
 
 export function offerChoices(schemes) {
   const choices = { scheme: Object.fromEntries(schemes.map(({ name }) => [name, name])), modes: TABLES, listener_decoder: DECODERS };

@@ -26,9 +26,11 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 export const listed = (items) => new Intl.ListFormat("en-GB").format(items);
 
 export const badge = (kind, text) => html("span", { class: `badge ${kind}` }, text);
-export const caution = (text) => html("p", { class: "note caution" }, text);
 export const removeButton = (what, click) =>
   html("button", { type: "button", class: "quiet", "aria-label": `Remove ${what}`, click }, "✕");
+
+/** Fill a list of cautions with the texts among these. */
+export const showCautions = (id, texts) => byId(id).replaceChildren(...texts.filter(Boolean).map((text) => html("li", {}, text)));
 
 /** Bring a result into view. Where it lies below its form, as on a phone, the focus follows. */
 export function reveal(card) {

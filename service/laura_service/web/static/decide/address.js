@@ -17,11 +17,13 @@ function isChanged(control) {
 export function toAddress() {
   const { sd, relays, eavesdroppers } = readFrame();
   const column = (link) => relays.map((relay) => relay[link]);
+  const optional = (link) => column(link).some((value) => value !== null) && [link, column(link)];
   const trusted = [...relays.keys()].filter((index) => relays[index].trusted);
   const parts = [
     ["sd", [sd]],
     ...(relays.length ? ["sr", "rd"] : []).map((link) => [link, column(link)]),
-    column("mean_sr").some((mean) => mean !== null) && ["mean_sr", column("mean_sr")],
+    optional("mean_sr"),
+    form.elements.jamming.checked && optional("dr"),
     trusted.length > 0 && ["trusted", trusted],
     ...(form.elements.overhearing.checked ? column("rr") : []).map((row) => ["rr", row]),
     ...eavesdroppers.map(({ se, re, means }) => [means ? "mean_eavesdropper" : "eavesdropper", [se, ...re]]),
@@ -57,13 +59,14 @@ export function fromAddress(address) {
   const [sr, rd, mean_sr] = ["sr", "rd", "mean_sr"].map((name) => take([name], 1, upTo(MAX_RELAYS))[0]?.links ?? []);
   const count = Math.max(sr.length, rd.length, mean_sr.length);
   const trusted = take(["trusted"], 1, (part) => part.links.every((relay) => Number.isInteger(relay) && relay >= 0 && relay < count));
+  const dr = take(["dr"], form.elements.jamming.checked ? 1 : 0, upTo(count))[0]?.links ?? [];
   const rr = take(["rr"], count, upTo(count));
   const outsiders = take(["eavesdropper", "mean_eavesdropper"], MAX_EAVESDROPPERS, upTo(count + 1));
   form.elements.overhearing.checked ||= rr.length > 0;
   writeFrame({
     sd,
     relays: Array.from({ length: count }, (_, i) =>
-      ({ sr: sr[i], rd: rd[i], mean_sr: mean_sr[i], trusted: trusted[0]?.links.includes(i), rr: rr[i]?.links })),
+      ({ sr: sr[i], rd: rd[i], dr: dr[i], mean_sr: mean_sr[i], trusted: trusted[0]?.links.includes(i), rr: rr[i]?.links })),
     eavesdroppers: outsiders.map(({ name, links: [se, ...re] }) => ({ se, re, means: name === "mean_eavesdropper" })),
   });
   applyConditions(form);

@@ -1,10 +1,11 @@
 // What the page may claim of a decision. This is the one place that can make the badge green.
 
-import { isInDoubt } from "../choices.js";
+import { warningsOf } from "../choices.js";
 import { counted, listed } from "../dom.js";
 
 function threatsOf({ request, links, decision }) {
-  const byMeans = links.eavesdroppers?.some((each) => "mean_se" in each);
+  // With `estimation`, the probability covers every threat, and the claim states it once.
+  const byMeans = !decision.leak_probability && links.eavesdroppers?.some((each) => "mean_se" in each);
   const names = {
     first_slot: `${request.trusted_relays ? "untrusted " : ""}relays in the first slot`,
     overhearing: "overhearing",
@@ -14,17 +15,21 @@ function threatsOf({ request, links, decision }) {
   return listed(decision.secure_against.map((threat) => names[threat] ?? threat));
 }
 
+/** A warning starts with its field. Of the fields on this form, only the mode table and the links get one. */
+export const linksAreInDoubt = (decision) => warningsOf(decision).some((text) => !text.startsWith("modes:"));
+
 /** The badge's kind and text. */
 export function claimOf(answer) {
-  const { decision, audit, modes, assumed, unit } = answer;
-  if (decision.warning) return ["bad", "Check the unit"];
+  const { decision, audit, assumed, unit } = answer;
+  if (linksAreInDoubt(decision)) return ["bad", "Check the links"];
   if (decision.outage) return ["", "Send nothing"];
   if (!decision.enforce_security) return ["bad", "Security is off"];
   if (!audit.secure) return ["bad", "Not secure: the audit finds a leak"];
   if (!audit.listeners.length) return ["", "No listener was checked"];
-  if (isInDoubt(modes.modes[decision.tm - 1])) return ["doubt", "This mode's secure limit is in doubt"];
+  if (decision.warning) return ["doubt", "This mode's secure limit is in doubt"];
   if (assumed != null) return ["doubt", `Secure only if the assumed links are at most ${assumed} ${unit}`];
-  return ["good", `Secure against ${threatsOf(answer)}`];
+  const risk = decision.leak_probability ? `, with a leak probability of at most ${decision.leak_probability}` : "";
+  return ["good", `Secure against ${threatsOf(answer)}${risk}`];
 }
 
 /** Where the claim ends. */
@@ -37,6 +42,7 @@ export function scopeOf(answer) {
   return [
     assumed != null && `Checked: ${threatsOf(answer)}.`,
     open.length > 0 && `Not checked: ${listed(open)}.`,
+    decision.power.destination > 0 && !request.rx_power_dbm && !request.snr_db.dr && "Jamming assumes equal noise at the destination and the relays.",
     request.trusted_relays && `Trusted, and free to decode: ${listed(request.trusted_relays.map((relay) => `relay ${relay}`))}.`,
   ].filter(Boolean).join(" ");
 }

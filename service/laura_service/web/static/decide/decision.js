@@ -1,7 +1,7 @@
 // Showing a decision.
 
-import { modeName } from "../choices.js";
-import { badge, byId, caution, fixed, html, onResize, significant } from "../dom.js";
+import { modeName, warningsOf } from "../choices.js";
+import { badge, byId, fixed, html, onResize, showCautions, significant } from "../dom.js";
 import { claimOf, scopeOf } from "./claim.js";
 import { showListeners } from "./listeners.js";
 import { showModes } from "./modes.js";
@@ -55,7 +55,8 @@ export function showDecision(answer) {
       mark);
   }
   byId("decision").hidden = false;
-  byId("cautions").replaceChildren(...[decision.warning, modes.modes[decision.tm - 1]?.note].filter(Boolean).map(caution));
+  // A mode's note says why the bound took the place of its table. Any other doubt about it comes as a warning.
+  showCautions("cautions", [...warningsOf(decision), decision.security_basis === "bound" && modes.modes[decision.tm - 1].note]);
   byId("scope").textContent = scopeOf(answer);
   byId("margins").replaceChildren(...(decision.outage ? [] : margins(decision)));
   byId("next-mode").textContent = whyNotFaster(decision.next_mode);

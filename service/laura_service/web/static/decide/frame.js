@@ -1,6 +1,6 @@
 // The controls in which a frame's links are edited.
 //
-// A frame is `{sd, relays, eavesdroppers}`. A relay is `{sr, rd, mean_sr, trusted, rr}`, with `rr` its links to the
+// A frame is `{sd, relays, eavesdroppers}`. A relay is `{sr, rd, dr, mean_sr, trusted, rr}`, with `rr` its links to the
 // others, and an eavesdropper is `{se, re, means}`. Each link is a number, null if empty, or else the text as typed.
 
 import { byId, html, removeButton } from "../dom.js";
@@ -19,6 +19,7 @@ export function readFrame() {
     sd: link("sd"),
     relays: positions.map((i) => ({
       ...Object.fromEntries(Object.keys(LINKS).map((name) => [name, link(name, i)])),
+      dr: link("dr", i),
       trusted: controls.get(`frame.trusted.${i}`).checked,
       rr: positions.map((j) => link("rr", i, j)),
     })),
@@ -34,6 +35,7 @@ export function writeFrame({ sd, relays, eavesdroppers }) {
   form.elements["frame.sd"].value = sd ?? "";
   byId("relay-rows").replaceChildren(...relays.map(relayRow));
   byId("between-relays").replaceChildren(matrix(relays));
+  byId("jammed").replaceChildren(...relays.map(({ dr }, i) => linkField(`frame.dr.${i}`, dr, `relay ${i}`, `Relay ${i}, from the destination`)));
   byId("eavesdroppers").replaceChildren(...eavesdroppers.map((each, index) => eavesdropperFields(each, index, relays)));
   labelLinks();
 }
@@ -63,6 +65,8 @@ function removeRelay(index) {
 const cell = (name, value, label, placeholder) =>
   html("td", {}, html("input", { name: `frame.${name}`, value, "data-label": label, placeholder }));
 
+const linkField = (name, value, text, label) => html("label", {}, text, html("input", { name, value, "data-label": label }));
+
 function relayRow(relay, index) {
   return html("tr", { class: "relay" },
     html("th", { scope: "row" }, index),
@@ -85,8 +89,7 @@ function matrix(relays) {
 
 function eavesdropperFields({ se, re, means }, index, relays) {
   const name = `frame.eavesdroppers.${index}`;
-  const link = (path, value, sender) =>
-    html("label", {}, sender, html("input", { name: `${name}.${path}`, value, "data-label": `Eavesdropper ${index}, from ${sender}` }));
+  const link = (path, value, sender) => linkField(`${name}.${path}`, value, sender, `Eavesdropper ${index}, from ${sender}`);
   const remove = () => {
     editFrame(({ eavesdroppers }) => eavesdroppers.splice(index, 1));
     byId("add-eavesdropper").focus();

@@ -4,6 +4,7 @@ import { post } from "../api.js";
 import { byId, fixed, html } from "../dom.js";
 import { checkRequired, clearErrors, faultsOf, showErrors } from "../errors.js";
 import { readNumber, unfold } from "../forms.js";
+import { linksAreInDoubt } from "./claim.js";
 import { listenerName, listenerTable } from "./listeners.js";
 import { auditOf } from "./request.js";
 
@@ -24,7 +25,7 @@ export function offerOverhearing(next) {
   // Relays tend to stand close together, so their links start at the strongest that the frame has.
   if (panel.hidden || unit !== answer.unit) level.value = Math.max(links.sd, ...links.sr, ...links.rd.filter((link) => link !== null));
   answer = next;
-  button.hidden = !audit?.listeners.length || Boolean(links.rr) || links.sr.length < 2 || Boolean(decision.warning);
+  button.hidden = !audit?.listeners.length || Boolean(links.rr) || links.sr.length < 2 || linksAreInDoubt(decision);
   open(!panel.hidden && !button.hidden);
 }
 

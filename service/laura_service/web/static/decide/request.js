@@ -14,12 +14,13 @@ const CONTROLS = { snr_db: "frame", rx_power_dbm: "frame", mean_se: "se", mean_r
  * `assumed` is the level that stands in for links between relays that were left empty, if any was.
  */
 export function readQuestion() {
-  const { unit, power_unit, overhearing, assumed_rr, ...settings } = withOwnModes(readForm(form));
+  const { unit, power_unit, margins, overhearing, assumed_rr, ...settings } = withOwnModes(readForm(form));
   const { sd, relays, eavesdroppers } = readFrame();
   const column = (link) => relays.map((relay) => relay[link]);
   // An empty link goes as empty text, which the service refuses at that very field.
   const links = { sd: sd ?? "", sr: column("sr"), rd: column("rd") };
   if (settings.scheme.startsWith("LAURA3") || !column("mean_sr").includes(null)) links.mean_sr = column("mean_sr");
+  if (settings.jamming && column("dr").some((link) => link !== null)) links.dr = column("dr");
   if (eavesdroppers.length) {
     links.eavesdroppers = eavesdroppers.map(({ se, re, means }) => (means ? { mean_se: se ?? "", mean_re: re } : { se: se ?? "", re }));
   }

@@ -14,12 +14,14 @@ const PHRASES = {
   enforce_security: () => "security off",
   jamming: () => "jamming",
   listener_decoder: () => "any decoder",
+  "csi.pilots": (count) => `estimates from ${count} pilots`,
+  "estimation.pilots": (count) => `bounds for ${count} pilots`,
   "threats.overhearing": () => "overhearing",
   "threats.eavesdroppers": (positions) => `eavesdroppers at ${asTyped(positions)}`,
   "threats.defend": (defend) => (defend ? "threats guarded against" : "threats ignored"),
   modes: (modes) => (Array.isArray(modes) ? `${counted(modes.length, "mode")} (table ${digest(modes)})` : modes),
 };
-const ALWAYS = ["num_cooperating", "threats.defend"];
+const ALWAYS = ["num_cooperating", "threats.defend", "csi.pilots", "estimation.pilots"];
 
 const settingsOf = new Map();
 let wanted = PAGE;
@@ -58,7 +60,7 @@ export async function showHistory(currentId, { remove, reload }) {
   const summary = (paths) => {
     const hasTwin = known.some((other) =>
       other !== paths && summaries.get(other) === summaries.get(paths) && same(other.get("schemes"), paths.get("schemes")));
-    return summaries.get(paths) + (hasTwin ? ` · seed ${asTyped(paths.get("seed"))}` : "");
+    return summaries.get(paths) + (hasTwin && paths.has("seed") ? ` · seed ${asTyped(paths.get("seed"))}` : "");
   };
   const confirmRemoval = (job) => confirm(`Remove the sweep of ${when(job)} and its results?`) && remove(job);
   const item = (job) => html("li", { class: job.id === currentId() && "current" },

@@ -62,7 +62,7 @@ async function refresh(id, mine, opened) {
   }[job.status];
   const { enforce_security: secured, threats } = result.settings;
   const caveat = !secured ? " Security is off." : threats?.defend === false ? " The decisions ignore the threats." : "";
-  const size = `${counted(job.num_points, "point")}, seed ${JSON.stringify(result.seed)}.`;
+  const size = `${counted(job.num_points, "point")}, ${result.seed == null ? "analytical" : `seed ${JSON.stringify(result.seed)}`}.`;
   say(`${status} ${job.error ?? size}${caveat}`, job.error ? "error" : "muted");
   pictureNote = `LAURA ${result.version}, ${size}${result.complete ? "" : " Unfinished."}${caveat}`;
   byId("running").hidden = !isActive(job);

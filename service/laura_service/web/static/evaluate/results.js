@@ -1,7 +1,8 @@
 // Showing a sweep's points: which curves they form, and their table.
 
 import { asText, chartIn, COLOURS, DASHES } from "../chart.js";
-import { byId, fixed, html, significant, table } from "../dom.js";
+import { warningsOf } from "../choices.js";
+import { byId, fixed, html, showCautions, significant, table } from "../dom.js";
 
 const MEASURES = {
   spectral_efficiency: ["Spectral efficiency", "bit/s/Hz"],
@@ -9,6 +10,7 @@ const MEASURES = {
   secure_spectral_efficiency: ["Secure, delivered efficiency", "bit/s/Hz"],
   delivered_spectral_efficiency: ["Delivered efficiency", "bit/s/Hz"],
   security_violation_probability: ["Security violation probability"],
+  sent_security_violation_probability: ["Security violations among frames sent"],
   decode_probability: ["Probability that a listener decodes"],
   reliability_violation_probability: ["Reliability violation probability"],
   secrecy_rate: ["Secrecy rate", "bit/s/Hz"],
@@ -39,6 +41,7 @@ export function showResult(result) {
   [points, seed] = [result?.points ?? [], result?.seed];
   byId("results").hidden = byId("measure-label").hidden = !points.length;
   if (!result) byId("running").hidden = byId("stopped").hidden = true;
+  showCautions("sweep-cautions", warningsOf(result ?? {}));
   const [select, offered] = [byId("measure"), Object.keys(MEASURES).filter((name) => points.some((point) => point[name] != null))];
   if (points.length && offered.join() !== [...select.options].map((option) => option.value).join()) {
     const chosen = select.value;

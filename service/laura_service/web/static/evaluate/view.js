@@ -12,6 +12,7 @@ import { fetchDefaults, readSettings, writeSettings } from "./settings.js";
 const form = byId("sweep-form");
 const COMMON = { mean_sd_db: Array.from({ length: 15 }, (_, i) => 2.5 * i - 15), frames: 200000 };
 const THREATENED = { schemes: ["LAURA1"], num_cooperating: [1, 3], mean_sd_db: [-5, 0, 5, 10, 15, 20], frames: 5000 };
+const ESTIMATED = { ...THREATENED, modes: "nr-table-1", csi: { pilots: 64 } };
 const PRESETS = {
   "The paper: power rules": { ...COMMON, schemes: ["LAURA1", "LAURA1-CPR", "LAURA1-CP"], num_cooperating: [1, 3, 5] },
   "The paper: selection rules": { ...COMMON, schemes: ["LAURA1", "LAURA2", "LAURA2-CPR", "LAURA3-CPR"], num_cooperating: [1, 3] },
@@ -19,6 +20,8 @@ const PRESETS = {
   "The paper: relay placement": { ...COMMON, schemes: ["LAURA1"], num_cooperating: 3, network: { relay_distance: [0.1, 0.5, 0.7, 0.9] } },
   "Overhearing: what leaks": { ...THREATENED, threats: { overhearing: true, defend: false } },
   "Overhearing: guarded against": { ...THREATENED, threats: { overhearing: true, defend: true } },
+  "Estimated SNRs: what leaks": ESTIMATED,
+  "Estimated SNRs: guarded against": { ...ESTIMATED, estimation: { pilots: 64 }, leak_probability: 0.001 },
 };
 
 /** The job whose settings the form has had. */

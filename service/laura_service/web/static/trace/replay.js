@@ -1,8 +1,8 @@
 // Showing a replay: the modes over time, and the summary.
 
 import { asText, chartIn, COLOURS } from "../chart.js";
-import { fetchModes, isInDoubt, modeName } from "../choices.js";
-import { byId, caution, counted, fixed, html, listed, table } from "../dom.js";
+import { fetchModes, modeName } from "../choices.js";
+import { byId, counted, fixed, html, listed, showCautions, table } from "../dom.js";
 
 const OUTAGES = { security: "a listener could decode", weak_channel: "the channel is too weak", search_limit: "the search ran out of steps" };
 const GAPS = {
@@ -86,17 +86,17 @@ export async function showReplay({ decisions, summary }, query, signal) {
   byId("replay-status").replaceChildren(
     html("strong", {}, `${summary.transmitted.toLocaleString("en")} of ${counted(summary.frames, "frame")} sent, ${fixed(summary.spectral_efficiency)} bit/s/Hz on average. `),
     `${summary.scheme} checked ${threats(summary.secure_against)}.`,
+    summary.leak_probability ? ` A frame leaks with a probability of at most ${summary.leak_probability}.` : "",
     settings.trusted_relays ? ` Trusted, and free to decode: ${listed(settings.trusted_relays.map((relay) => `relay ${relay}`))}.` : "",
     summary.not_checked.length ? ` Not checked: ${threats(summary.not_checked)}.` : "");
-  byId("replay-cautions").replaceChildren(...[
+  showCautions("replay-cautions", [
     sr && query.unknown_sr && `In ${counted(sr, "frame")}, a relay's link from the source is assumed to be at most ${query.assumed_sr_db} dB. Their security rests on that.`,
     query.rr?.split(",").every((link) => /^\s*[-+−]?(\.?\d|inf)/i.test(link))
       && `The links between relays are assumed to be ${query.rr}. Security rests on that.`,
     sd && `In ${counted(sd, "frame")}, the direct link is missing and is assumed to give no help.`,
-    ...modes.filter((mode) => summary.tm_counts[mode.tm] && isInDoubt(mode)).map((mode) => `Mode ${mode.tm}. ${mode.note}`),
     ...summary.warnings,
     !decisions && "The trace is too long to chart here. The download has every decision.",
-  ].filter(Boolean).map(caution));
+  ]);
   byId("replay-summary").replaceChildren(summaryTable(summary, modes));
   byId("replayed").hidden = false;
   byId("replay-chart").hidden = !decisions;
