@@ -86,6 +86,10 @@ class _FirstLines:
                 self._widths[key] = len(split_cells(split_stamp(line)[1] if stamped else line, separator))
         return {self._widths[key] for key in keys}
 
+    def is_spaced_below(self, index: int) -> bool:
+        """Whether spaces separate the values in the next row."""
+        return own_separator(self.lines[next(row for row in self.rows if row > index)]) == " "
+
     def first_row(self) -> tuple[int, int]:
         """The line number and the width of the first row that is mostly values. A title may hold a number too."""
         rows = [(row + 1, split_cells(self.lines[row], own_separator(self.lines[row]))) for row in self.rows]
@@ -126,6 +130,9 @@ def _candidate(top: _FirstLines, index: int, score: Score) -> _Candidate:
         fitting = [names for names in readings if len(names) > 1 and len(names) in widths]
         names = (fitting or readings)[0]
         splits.append(_Candidate(Header(names, separator, index + 1, bool(stamp)), score(names), bool(fitting)))
+    if any(each.fits and each.is_spaced for each in splits) and top.is_spaced_below(index):
+        # Then bars only group the columns, as in srsRAN's `cqi  mcs | snr  mcs`.
+        splits = [each for each in splits if each.header.separator != "|" or each.score == 1]
     if any(each.fits for each in splits):
         # Then spaces that do not fit lie within the names, as in `SNR per bit,BER`.
         splits = [each for each in splits if each.fits or not each.is_spaced]
@@ -139,7 +146,7 @@ def _may_be_header(top: _FirstLines, candidate: _Candidate, best: _Candidate | N
     if index in top.rows or has_value(names):
         is_row_of_best = best and best.fits and all(best.header.names[1:]) and len(best.header.names) == len(names)
         return not is_row_of_best and (candidate.score == 1 or _counts_columns(names))
-    line = top.lines[index]
+    line = split_stamp(top.lines[index])[1]
     # One name among many may look like a unit, as srsRAN's `(%)` does.
     is_mostly_units = 2 * sum(is_units([name]) for name in names) >= len(names) - names.count("")
     return candidate.score == 1 or not (is_rule(line) or is_mostly_units or not "".join(line.split()).isprintable())

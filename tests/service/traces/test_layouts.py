@@ -124,8 +124,16 @@ def test_a_bracket_that_stands_apart_is_a_column_of_its_own():
     assert levels(header + rows[0] + header + rows[1]) == [[3, 14.5, 20], [4, None, 21]]
     with pytest.raises(InputError, match=r"Did you mean 'sd'\? The columns are: rnti, sd, nok#1, \(%\)#1, sr"):
         levels(header + rows[0], sd="sdd")
+    with pytest.raises(InputError, match="The columns are: rnti, sd, nok#1"):
+        levels(header + rows[0], sd="a", sr="b", rd="c")
 
 
 def test_a_row_that_ends_in_a_sentence_is_still_a_frame():
     text = "t,sd,sr,rd,remark\na,1,2,3,all is as it should be.\nb,-,-,-,the radio is off for now.\nThe log ends here."
     assert levels(text) == [[1, 2, 3], [None] * 3]
+
+
+def test_a_rule_behind_a_time_is_no_header_even_if_no_wanted_name_is_right():
+    log = "[10:00:00.1] ---DL---|---UL---\n[10:00:00.2] cqi  snr | mcs  sinr\n[10:00:00.3]   9   14 |  12    30\n"
+    with pytest.raises(InputError, match="The columns are: cqi, snr, mcs, sinr, log_time"):
+        levels(log)
