@@ -27,7 +27,10 @@ export function fetchModes({ modes, ...settings }) {
 }
 
 export const schemeLine = (scheme) => `${SELECTIONS[scheme.selection]}, ${POWER_RULES[scheme.power_rule]}.`;
-export const modeName = (mode) => mode.name ?? [mode.modulation, mode.code_rate].filter(Boolean).join(" ");
+
+/** A mode's number, and its name if it has one. */
+export const modeTitle = (tm, mode) =>
+  [tm, mode.name ?? [mode.modulation, mode.code_rate].filter(Boolean).join(" ")].filter(Boolean).join(" · ");
 
 /** An answer's warnings, which come a line each. */
 export const warningsOf = (answer) => answer.warning?.split("\n") ?? [];

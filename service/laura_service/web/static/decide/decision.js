@@ -1,6 +1,6 @@
 // Showing a decision.
 
-import { modeName, warningsOf } from "../choices.js";
+import { modeTitle, warningsOf } from "../choices.js";
 import { badge, byId, fixed, html, onResize, showCautions, significant } from "../dom.js";
 import { claimOf, scopeOf } from "./claim.js";
 import { showListeners } from "./listeners.js";
@@ -49,7 +49,7 @@ export function showDecision(answer) {
     showVerdict("Outage", OUTAGES[decision.outage_reason], mark);
   } else {
     showVerdict(
-      [`Mode ${decision.tm}`, modeName(decision.mode)].filter(Boolean).join(" · "),
+      `Mode ${modeTitle(decision.tm, decision.mode)}`,
       `${significant(decision.spectral_efficiency)} bit/s/Hz at a total power of ${powerText(decision, (split) => split.total)}`
         + (decision.optimal ? "" : " (the search ran out of steps)"),
       mark);

@@ -1,6 +1,6 @@
 // The mode table in use, with its thresholds for the form's targets.
 
-import { modeName } from "../choices.js";
+import { modeTitle } from "../choices.js";
 import { byId, fixed, table } from "../dom.js";
 
 const BASES = { fit: "fitted curves", curve: "measured curves", thresholds: "given thresholds", bound: "the bound against any decoder" };
@@ -8,7 +8,7 @@ const BASES = { fit: "fitted curves", curve: "measured curves", thresholds: "giv
 export function showModes({ decision, modes: { modes } }) {
   const columns = { Mode: "wrap name", "bit/s/Hz": "number", "Secure to (dB)": "number", "Reliable from (dB)": "number" };
   const row = (mode) =>
-    [`${mode.tm} · ${modeName(mode)}`, fixed(mode.spectral_efficiency), fixed(mode.secure_snr_db), fixed(mode.reliable_snr_db)];
+    [modeTitle(mode.tm, mode), fixed(mode.spectral_efficiency), fixed(mode.secure_snr_db), fixed(mode.reliable_snr_db)];
   const region = byId("modes");
   byId("modes-card").hidden = false;
   region.replaceChildren(table(columns, modes.map(row), (index) => modes[index].tm === decision.tm));

@@ -1,7 +1,7 @@
 // Showing a replay: the modes over time, and the summary.
 
 import { asText, chartIn, COLOURS } from "../chart.js";
-import { fetchModes, modeName } from "../choices.js";
+import { fetchModes, modeTitle } from "../choices.js";
 import { byId, counted, fixed, html, listed, showCautions, table } from "../dom.js";
 
 const OUTAGES = { security: "a listener could decode", weak_channel: "the channel is too weak", search_limit: "the search ran out of steps" };
@@ -73,7 +73,7 @@ function drawModes(decisions, { id }, numModes) {
 function summaryTable(summary, modes) {
   const row = (outcome, count) => [outcome, count.toLocaleString("en"), `${fixed((100 * count) / summary.frames, 1)}%`];
   return table({ Outcome: "wrap", Frames: "number", Share: "number" }, [
-    ...modes.filter(({ tm }) => summary.tm_counts[tm]).map((mode) => row(`Mode ${mode.tm} · ${modeName(mode)}`, summary.tm_counts[mode.tm])).reverse(),
+    ...modes.filter(({ tm }) => summary.tm_counts[tm]).map((mode) => row(`Mode ${modeTitle(mode.tm, mode)}`, summary.tm_counts[mode.tm])).reverse(),
     ...Object.entries(summary.not_transmitted).map(([reason, count]) => row(because(reason), count)),
   ]);
 }
