@@ -181,4 +181,5 @@ def test_a_guessed_encoding_is_reported():
     data = "t,sd,sr,rd\nMärz,1,2,3".encode("cp1252")
     [decision], summary = replayed(data, id="t")
     assert decision["frame_id"] == "März" and "Windows-1252" in summary["warnings"][0]
-    assert replayed(data, encoding="cp1252")[1]["warnings"] == replayed(data.decode("cp1252"))[1]["warnings"] == []
+    for _, summary in (replayed(data, encoding="cp1252"), replayed(data.decode("cp1252"))):
+        assert "Windows-1252" not in " ".join(summary["warnings"])

@@ -134,6 +134,6 @@ def test_a_row_that_ends_in_a_sentence_is_still_a_frame():
 
 
 def test_a_rule_behind_a_time_is_no_header_even_if_no_wanted_name_is_right():
-    log = "[10:00:00.1] ---DL---|---UL---\n[10:00:00.2] cqi  snr | mcs  sinr\n[10:00:00.3]   9   14 |  12    30\n"
+    log = "[10:00:00.1] ----DL----|----UL----\n[10:00:00.2] cqi  snr | mcs  sinr\n[10:00:00.3]   9   14 |  12    30\n"
     with pytest.raises(InputError, match="The columns are: cqi, snr, mcs, sinr, log_time"):
         levels(log)
