@@ -50,7 +50,7 @@ def decide_frames(
     """
     frames, relay_slots, nodes = new_frame(plans[0])
     return _decide(
-        plans[0], frames[0], relay_slots, nodes, None, links, sr_upper, mean_sr, offset, with_obstacles, results, powers
+        plans[0], frames, relay_slots, nodes, None, links, sr_upper, mean_sr, offset, with_obstacles, results, powers
     )
 
 
@@ -74,7 +74,7 @@ def defend_frames(
     workspace = new_workspace(listener_links, coalitions, dr_rows, searching)
     return _decide(
         plan,
-        frames[0],
+        frames,
         relay_slots,
         nodes,
         workspace,
@@ -90,14 +90,17 @@ def defend_frames(
 
 @njit  # type: ignore[untyped-decorator]
 def new_frame(plan: Record) -> tuple[Records, Records, Records]:
-    """Room for a frame, its relays and its search."""
+    """Room for a frame, its relays and its search.
+
+    Numba frees an array after the last use of its name, even while a record of it is in use. So pass on the array.
+    """
     return np.zeros(1, FRAME), np.zeros(plan.num_relays, RELAY), np.empty(MAX_OPEN_NODES, NODE)
 
 
 @kernel
 def _decide(
     plan: Record,
-    frame: Record,
+    frames: Records,
     relay_slots: Records,
     nodes: Records,
     workspace: Workspace | None,
@@ -109,6 +112,7 @@ def _decide(
     results: Records,
     powers: Floats,
 ) -> int:
+    frame = frames[0]
     for row in range(len(links)):
         for column, snr in enumerate(links[row]):
             if not SNR_LINEAR[0] <= snr <= SNR_LINEAR[1] and not (column > plan.num_relays and math.isnan(snr)):
@@ -156,9 +160,9 @@ def count_modes(plans: Records, means: Floats, fades: Floats, counts: Floats, un
     """
     frames, relay_slots, nodes = new_frame(plans[0])
     links, blocks, block_relays = np.empty(fades.shape[1]), np.empty(1, BLOCK), np.empty(len(relay_slots), BLOCK_RELAY)
-    frame, block = frames[0], blocks[0]
     for first in range(0, len(fades), LANES):
-        some = fades[first : first + LANES]
+        # Within the loop, so that the arrays live until its end: see `new_frame`.
+        frame, block, some = frames[0], blocks[0], fades[first : first + LANES]
         for point in range(len(plans)):
             plan = plans[point]
             # A sweep that starves the search must show what that costs, so it is not screened.
