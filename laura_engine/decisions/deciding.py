@@ -57,9 +57,9 @@ def decide(
     links = one_frame(sd, sr, rd)
     shape = (len(links) // 2,)
     listener_links = read_listener_links(shape, rr, eavesdroppers)
-    frames = Frames(links[None], mean_sr, listener_links, read_dr(dr, shape))
+    frames = Frames(links[None], mean_sr, listener_links, None if dr is None else read_dr(dr, shape))
     try:
-        return solve(frames, policy, offset_db).decisions()[0]
+        return solve(frames, policy, offset_db).decision(0)
     except InputError as error:
         raise without_frame(error) from None
 

@@ -60,10 +60,11 @@ def _is_papers_mode_2(policy: Policy, tm: int) -> bool:
 
 def link_warnings(frames: Frames) -> dict[int, Warnings]:
     """For each frame in which a listener's link is too faint to have been measured, by its position."""
-    sr, listener_links = frames.sr, frames.listener_links
-    if len(sr) == 1 and listener_links is None and min(sr.tolist()[0], default=1.0) >= _FAINT:
-        return {}  # The usual call, which plain Python settles several times quicker than NumPy.
-    suspect = _is_faint(sr).any(axis=1)
+    links, _, listener_links, _ = frames
+    # One frame without a faint link is the usual call, which plain Python settles several times quicker than NumPy.
+    if len(links) == 1 and listener_links is None and min(links.tolist()[0]) >= _FAINT:
+        return {}
+    suspect = _is_faint(frames.sr).any(axis=1)
     if listener_links is not None:
         suspect |= _is_faint(listener_links.snrs).any(axis=(1, 2))
     return {frame: (_faint_warning(frames, frame),) for frame in np.flatnonzero(suspect).tolist()}

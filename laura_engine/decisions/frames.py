@@ -34,7 +34,7 @@ class Frames(NamedTuple):
     @property
     def sr(self) -> Floats:
         """Shape (frames, relays)."""
-        return self.links[:, 1 : 1 + self.num_relays]
+        return self.links[:, 1 : 1 + self.links.shape[1] // 2]
 
     @property
     def rd(self) -> Floats:

@@ -46,13 +46,11 @@ class Solution(NamedTuple):
         """What the search took for all the frames."""
         return sum(self.results["spent"].tolist(), 0.0)
 
-    def decisions(self) -> list[Decision]:
-        """Each frame's decision."""
+    def decision(self, frame: int) -> Decision:
+        """One frame's decision."""
         policy, problem, results, powers, offset_db, warnings = self
-        return [
-            build_decision(policy, problem, result, relays, offset_db, warnings.get(frame, ()))
-            for frame, (result, relays) in enumerate(zip(results.tolist(), powers.tolist(), strict=True))
-        ]
+        relays = powers[frame].tolist()
+        return build_decision(policy, problem, results.item(frame), relays, offset_db, warnings.get(frame, ()))
 
     def arrays(self) -> Decisions:
         """The decisions as arrays, which is quicker for a long trace."""
@@ -90,9 +88,10 @@ def solve(
     With `allow_gaps`, a frame that lacks an rd which its scheme needs is an outage, and no error.
     """
     links, mean_sr, listener_links, _ = frames
-    problem = problem_for(policy, links.shape[1] // 2, listener_links, max_steps)
+    num_relays = links.shape[1] // 2
+    problem = problem_for(policy, num_relays, listener_links, max_steps)
     check_link_margins(policy._margins)
-    means = mean_sr_rows(policy, mean_sr, len(links), links.shape[1] // 2)
+    means = mean_sr_rows(policy, mean_sr, len(links), num_relays)
     results, powers = run_kernel(problem, frames, means, offset_factor(offset_db), explain=True)
     if not allow_gaps and _UNKNOWN_RD in (obstacles := results["outage"].tolist()):
         frame = obstacles.index(_UNKNOWN_RD)
@@ -108,7 +107,8 @@ def run_kernel(
     problem: SolverProblem, frames: Frames, mean_sr: Floats, offset: float, *, explain: bool
 ) -> tuple[Records, Floats]:
     """The `RESULT` records and the relays' powers. With `explain`, the records say what blocks the next mode."""
-    links, n = frames.links, frames.num_relays
+    links = frames.links
+    n = links.shape[1] // 2
     if own := problem.own_policy:
         _check_range(links)
         if own.rule:
@@ -116,7 +116,7 @@ def run_kernel(
         mean_sr = selected(own, links)
     results, powers = np.zeros(len(links), RESULT), np.zeros((len(links), n))
     sr, least_dr, listener_links = security_links(problem, frames)
-    sr_upper = _NO_BOUNDS if sr is None else np.ascontiguousarray(sr)
+    sr_upper = _NO_BOUNDS if sr is None else sr
     arguments = problem.plans, np.ascontiguousarray(links), sr_upper, mean_sr, offset, explain, results, powers
     if problem.plain:
         bad_link = kernels().decide_frames(*arguments)

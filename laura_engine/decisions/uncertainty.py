@@ -42,7 +42,7 @@ def security_links(problem: SolverProblem, frames: Frames) -> SecurityLinks:
     if (bounds := problem.bounds) is None:
         return _AS_GIVEN if listener_links is None else SecurityLinks(listener_links=listener_links)
     dr = _least_dr(bounds, frames) if bounds.with_lower else None
-    return SecurityLinks(bounds.upper(np.abs(frames.sr)), dr, listener_links)  # The solver refuses a negative SNR.
+    return SecurityLinks(bounds.upper(np.abs(frames.sr, order="C")), dr, listener_links)  # The solver refuses a negative SNR.
 
 
 def listeners_channel(problem: SolverProblem, frames: Frames) -> Channel:

@@ -65,7 +65,7 @@ class _Batch:
             warnings = [request_warnings(self._request, frame, self._unit) for frame in frames]
             if solution := self._together(frames):
                 self._spend(solution.steps)
-                rows = zip(solution.decisions(), ids, warnings, strict=True)
+                rows = zip(map(solution.decision, range(len(frames))), ids, warnings, strict=True)
                 yield [
                     decision_reply(decision, self._policy, self._request, name, doubt) for decision, name, doubt in rows
                 ]

@@ -37,14 +37,15 @@ def decide_frame(
     """A `DecideResponse`, as JSON values. None if `max_steps` might not give the policy's own answer."""
     loop = None if message.outer_loop is None else _advance(message.outer_loop, policy)
     unit = message.unit
+    given = getattr(message, unit)
     try:
-        frame = as_snrs(message.snrs, unit, message.noise_floor_dbm or settings.noise_floor_dbm)
+        frame = as_snrs(given, unit, message.noise_floor_dbm or settings.noise_floor_dbm)
         decision, spent = decide_snrs(frame, unit, settings, policy, loop.offset_db if loop else 0.0, max_steps)
     except InputError as error:
         raise located(error, settings, unit) from None
     if max_steps and max_steps <= 2 * spent and max_steps < policy.max_search_steps:
         return None
-    warnings = request_warnings(settings, message.snrs, unit) + ((STUCK,) if loop and loop.stuck else ())
+    warnings = request_warnings(settings, given, unit) + ((STUCK,) if loop and loop.stuck else ())
     reply = decision_reply(decision, policy, settings, message.frame_id, warnings)
     if loop:
         reply["outer_loop"] = {"ack": None, "last_tm": decision.tm, **vars(loop)}
@@ -111,7 +112,7 @@ def decide_snrs(
             solution = solve(frames, policy, offset_db, max_steps=max_steps)
         except InputError as error:
             raise without_frame(error) from None
-        return solution.decisions()[0], solution.steps
+        return solution.decision(0), solution.steps
     if frame.sd is not None or any(snr is not None for snr in frame.rd):
         raise InputError("Give either equivalent, or sd and rd.", "equivalent")
     if len(set(map(len, rows))) > 1:
