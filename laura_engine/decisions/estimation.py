@@ -22,6 +22,9 @@ from laura_engine.units import Floats
 # The reports at which the bounds are solved. Past 1e5 the bounds are straight lines, and 1e14 is beyond any report.
 _REPORTS = np.concatenate(([0.0], np.geomspace(0.05, 1e5, 120), [1e14]))
 _BISECTIONS = 20
+# Every decision reads the upper bound, so it is tabulated by SNR, at estimates 5% apart. Between those, a line lies
+# under a square root by less than 0.05^2 / 32, which the lift makes up for.
+_ESTIMATES, _LIFT = np.geomspace(1e-16, 1e16, 1520), 1.0001
 # V is cut into cells this many standard deviations wide. Each counts at its worse end, which costs half a cell.
 _CELL = 0.01
 # More samples count as this many, which is safe. SciPy's gamma quantiles lose accuracy beyond it.
@@ -69,17 +72,17 @@ class SnrBounds:
         pilots, noise_samples = estimation._sizes
         given, unit = (min(noise_samples, _MOST_NOISE_SAMPLES), probability), math.sqrt(2 * pilots)
         self.with_lower = with_lower
-        self._estimates, self._upper = _REPORTS / unit, _upper_amplitudes(*given) / unit
+        self._amplitudes = _REPORTS / unit
+        self._upper = np.interp(np.sqrt(_ESTIMATES), self._amplitudes, _upper_amplitudes(*given) / unit) ** 2 * _LIFT
         self._lower = _lower_amplitudes(*given) / unit if with_lower else np.zeros_like(_REPORTS)
 
     def upper(self, estimates: Floats) -> Floats:
         """The most that each true SNR may be. All are linear."""
-        amplitudes = np.interp(np.sqrt(estimates), self._estimates, self._upper)
-        return np.square(amplitudes, out=amplitudes)
+        return np.asarray(np.interp(estimates, _ESTIMATES, self._upper))
 
     def lower(self, estimates: Floats) -> Floats:
         """The least that each true SNR may be. Without `with_lower`, that is 0."""
-        return np.square(np.maximum(np.interp(np.sqrt(estimates), self._estimates, self._lower), 0.0))
+        return np.square(np.maximum(np.interp(np.sqrt(estimates), self._amplitudes, self._lower), 0.0))
 
 
 @lru_cache(maxsize=64)

@@ -42,7 +42,7 @@ def security_links(problem: SolverProblem, frames: Frames) -> SecurityLinks:
     if (bounds := problem.bounds) is None:
         return _AS_GIVEN if listener_links is None else SecurityLinks(listener_links=listener_links)
     dr = _least_dr(bounds, frames) if bounds.with_lower else None
-    return SecurityLinks(bounds.upper(np.abs(frames.sr, order="C")), dr, listener_links)  # The solver refuses a negative SNR.
+    return SecurityLinks(bounds.upper(frames.sr), dr, listener_links)
 
 
 def listeners_channel(problem: SolverProblem, frames: Frames) -> Channel:
@@ -55,7 +55,7 @@ def listeners_channel(problem: SolverProblem, frames: Frames) -> Channel:
 def _least_dr(bounds: SnrBounds, frames: Frames) -> Floats:
     """dr may be an estimate of its own, or that of rd times a ratio of noise floors. The weaker is the less certain."""
     dr = frames.jamming_links
-    weaker = np.abs(np.fmin(dr, frames.rd))
+    weaker = np.abs(np.fmin(dr, frames.rd))  # The solver refuses a negative one later.
     return np.asarray(dr * bounds.lower(weaker) / np.where(weaker > 0, weaker, 1.0))
 
 
