@@ -75,22 +75,17 @@ def kernel(function: Function) -> Function:
     return cast(Function, (_TUNING.kernel if _TUNING else numba.njit)(function, **_OPTIONS))
 
 
-def entry(function: Function, *, vectorise: bool = False) -> Function:
+def entry(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk with all that it calls."""
     # Numba watches only the function's own file. With a digest in the name, which names the cache file,
     # a change to any kernel leaves the old machine code unused.
     function.__qualname__ += f"_{_sources_digest()}"
     if _TUNING:
-        return cast(Function, _TUNING.entry(function, vectorise, **_OPTIONS))
+        return cast(Function, _TUNING.entry(function, **_OPTIONS))
     function.__qualname__ += "_plain"  # Numba's own cache files have another format.
     with suppress(RuntimeError):  # No cache folder is writable.
         return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
     return cast(Function, numba.njit(function, **_OPTIONS))
-
-
-def vector_entry(function: Function) -> Function:
-    """An entry whose loops become vector instructions. That pays over many frames, but not over a few relays."""
-    return entry(function, vectorise=True)
 
 
 @contextmanager

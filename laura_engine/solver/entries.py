@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from laura_engine.limits import MAX_SEARCH_STEPS, SNR_LINEAR
 from laura_engine.solver.adaptation import fastest_mode, find_obstacles, set_powers
 from laura_engine.solver.base_problem import source_limit
-from laura_engine.solver.compiler import entry, kernel, vector_entry
+from laura_engine.solver.compiler import entry, kernel
 from laura_engine.solver.defence.jamming import find_closest_relay
 from laura_engine.solver.defence.listeners import find_closest, load_listeners
 from laura_engine.solver.defence.workspace import Workspace, load_links, new_workspace
@@ -152,7 +152,7 @@ def _decide(
     return -1
 
 
-@vector_entry
+@entry
 def count_modes(plans: Records, means: Floats, fades: Floats, counts: Floats, unfinished: Floats) -> None:
     """For each point, add up how often each mode is chosen, and how often the search ran out.
 

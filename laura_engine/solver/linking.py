@@ -44,8 +44,6 @@ class _InnerLibrary(_Library):
 
 
 class _EntryLibrary(_Library):
-    vectorise = False
-
     def _optimize_final_module(self) -> None:
         public = {function.name for function in self.get_defined_functions() if function.linkage.name == "external"}
         for library in self.callees:
@@ -54,13 +52,10 @@ class _EntryLibrary(_Library):
             if function.name not in public:
                 function.linkage = "internal"
         options = llvm.create_pipeline_tuning_options(speed_level=2)
-        options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = self.vectorise
+        # Unrolled loops take longer to compile, and run no faster over a few relays.
+        options.loop_vectorization, options.loop_interleaving, options.loop_unrolling = True, False, False
         builder = llvm.create_pass_builder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
-
-
-class _VectorEntryLibrary(_EntryLibrary):
-    vectorise = True
 
 
 def _pipeline(kind: type) -> type:
@@ -73,4 +68,4 @@ def _pipeline(kind: type) -> type:
     return Pipeline
 
 
-INNER, ENTRY, VECTOR_ENTRY = map(_pipeline, (_InnerLibrary, _EntryLibrary, _VectorEntryLibrary))
+INNER, ENTRY = _pipeline(_InnerLibrary), _pipeline(_EntryLibrary)

@@ -9,7 +9,7 @@ from typing import Any
 import numba
 
 from laura_engine.solver.cache import KernelCache
-from laura_engine.solver.linking import ENTRY, INNER, VECTOR_ENTRY
+from laura_engine.solver.linking import ENTRY, INNER
 
 
 def kernel(function: Any, **options: Any) -> Any:
@@ -22,10 +22,9 @@ def kernel(function: Any, **options: Any) -> Any:
     return compiled
 
 
-def entry(function: Any, vectorise: bool = False, **options: Any) -> Any:
+def entry(function: Any, **options: Any) -> Any:
     """All that `cache=True` does, but with our cache."""
-    pipeline = VECTOR_ENTRY if vectorise else ENTRY
-    compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=pipeline, **options)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=ENTRY, **options)(function)
     if not hasattr(compiled, "_cache"):
         raise AttributeError("a compiled function has no _cache")
     compiled._cache = KernelCache(function)
