@@ -4,7 +4,7 @@ The service may also import the modules that the engine's folders share (`errors
 and `warming`), and `reports`. Anything else is the engine's own affair, which a test enforces.
 """
 
-from laura_engine.decisions.doubts import link_warnings, mode_warnings
+from laura_engine.decisions.doubts import link_warnings, mode_warnings, probability_warnings
 from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.listeners import ListenerLinks, read_listener_links
 from laura_engine.decisions.policy import assess_policy
@@ -36,6 +36,7 @@ __all__ = [  # noqa: RUF022
     "Solution",
     "link_warnings",
     "mode_warnings",
+    "probability_warnings",
     # Driving a sweep
     "from_fields",
     "check_size",

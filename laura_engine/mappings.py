@@ -15,7 +15,9 @@ def from_fields(kind: type[Value], given: Any, *field: str | int) -> Value:
         return given
     known = {each.name: each for each in fields(kind) if each.init}  # type: ignore[arg-type]
     if not isinstance(given, Mapping):
-        raise InputError(f"Give a {kind.__name__}, or a dictionary with its fields: {', '.join(known)}.", *field)
+        raise InputError(
+            f"Give an instance of {kind.__name__}, or a dictionary with its fields: {', '.join(known)}.", *field
+        )
     for name in given.keys() - known.keys():
         raise InputError(f"There is no such field. Give any of {', '.join(known)}.", *field, name)
     for name, each in known.items():

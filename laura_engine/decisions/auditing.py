@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from laura_engine.decisions import hearing
-from laura_engine.decisions.doubts import Warnings, link_warnings, mode_warnings
+from laura_engine.decisions.doubts import Warnings, frame_warnings, mode_warnings
 from laura_engine.decisions.frames import Frames, read_dr
 from laura_engine.decisions.inputs import Unit, as_floats, as_snrs, in_linear, one_frame
 from laura_engine.decisions.listeners import Eavesdroppers, read_listener_links
@@ -33,7 +33,7 @@ class Audit:
         closest_listener, listener_snr_db: who hears most, and how much. None if nobody hears anything.
         listeners: each listener's SNR in dB, the loudest first; None for one that hears nothing.
         secrecy_rate: in bit/s/Hz, against the closest listener.
-        leak_probability: with `estimation`, the most that a frame leaks with if it is called secure. Else None.
+        leak_probability: with `estimation`, the most that may be called secure and yet leak, as a share of all frames.
         warnings: reasons to doubt the verdict. Each names the field and the fix.
 
     Examples:
@@ -134,7 +134,7 @@ def audit(
         listeners={listeners[each]: finite_db(heard[each]) for each in np.argsort(-heard, kind="stable")},
         secrecy_rate=float(hearing.secrecy_rate(snr, loudest)),
         leak_probability=problem.leak_probability if problem.bounds else None,
-        warnings=link_warnings(frames).get(0, ()) + mode_warnings(policy, tm),
+        warnings=frame_warnings(policy, frames).get(0, ()) + mode_warnings(policy, tm),
     )
 
 

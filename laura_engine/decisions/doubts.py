@@ -19,7 +19,15 @@ Warnings = tuple[str, ...]
 
 # No receiver measures a link under -50 dB. -150 dB is how a dead link is written, and may be off by a rounding.
 _DEAD, _FAINT = 1.000001e-15, 1e-5
+_LOUD = 1e9
 _MOST_NAMED = 3
+_LOUD_JAMMER = (
+    "dr, or the rd that stands in for it, is over 90 dB, which no receiver measures. That relay would hardly be "
+    "jammed. Check the unit, and give null for no reading."
+)
+_UNUSED_PROBABILITY = (
+    "leak_probability: this has no effect, so the SNRs count as exact. Add estimation, or an eavesdropper's mean SNRs."
+)
 _PAPERS_MODE_2 = (
     "modes: the paper's table calls mode {} secure up to 1.0 dB, where its code in fact runs error-free. So a relay "
     'may decode this mode. Use a measured table such as "nr-table-1", or set listener_decoder to "any".'
@@ -58,6 +66,25 @@ def _is_papers_mode_2(policy: Policy, tm: int) -> bool:
     return found.basis == "fit" and mode.performance == known.performance
 
 
+def frame_warnings(policy: Policy, frames: Frames) -> dict[int, Warnings]:
+    """All but those about the mode, by the position of each frame that has any."""
+    found = link_warnings(frames)
+    if policy.jamming:
+        for frame in np.flatnonzero((frames.jamming_links > _LOUD).any(axis=1)).tolist():
+            found[frame] = (*found.get(frame, ()), _LOUD_JAMMER)
+    if policy.leak_probability:
+        by_means = bool(frames.listener_links and frames.listener_links.by_means)
+        if unused := probability_warnings(policy, by_means):
+            return {frame: found.get(frame, ()) + unused for frame in range(len(frames.links))}
+    return found
+
+
+def probability_warnings(policy: Policy, by_means: bool) -> Warnings:
+    """If the leak probability has nothing to apply to. `by_means`: whether an eavesdropper is known by its means."""
+    unused = policy.leak_probability and policy.enforce_security and not (policy.estimation or by_means)
+    return (_UNUSED_PROBABILITY,) if unused else ()
+
+
 def link_warnings(frames: Frames) -> dict[int, Warnings]:
     """For each frame in which a listener's link is too faint to have been measured, by its position."""
     links, _, listener_links, _ = frames
@@ -79,8 +106,8 @@ def _faint_warning(frames: Frames, frame: int) -> str:
     more = f" and {len(named) - _MOST_NAMED} more are as low" if len(named) > _MOST_NAMED else ""
     return (
         f"{', '.join(named[:_MOST_NAMED])}{more}: no receiver measures so faint a link, so this decision may not be "
-        "secure. Give received powers as rx_power_dbm, with noise_floor_dbm. In place of a value that means no "
-        "reading, give the most that the link could be. Write a dead link as -150 dB."
+        "secure. Received powers belong in rx_power_dbm, with noise_floor_dbm. In place of a value that means no "
+        "reading, give the most that the link could be. A dead link is -150 dB, or -300 dBm."
     )
 
 

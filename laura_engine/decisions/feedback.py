@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from laura_engine.decisions.doubts import Warnings, link_warnings
+from laura_engine.decisions.doubts import Warnings, frame_warnings
 from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.hearing import Channel, Sending, listener_snrs
 from laura_engine.decisions.inputs import Unit, as_snrs, in_linear, mean_sr_rows, offset_factor
@@ -107,7 +107,9 @@ def _probe(
     if adaptive or (listener_links and num_subsets > 1):
         return Probe(relays, None, None), problem, None
     subsets = [list(subset) for subset in combinations(relays, size)] if num_subsets <= MAX_SOUNDED_SUBSETS else None
-    listening = _Listening(policy, problem, channel, 1.0 * selected * (size > 0), link_warnings(frames).get(0, ()))
+    listening = _Listening(
+        policy, problem, channel, 1.0 * selected * (size > 0), frame_warnings(policy, frames).get(0, ())
+    )
     if not problem.plain:
         sources = listening.secure_sources(sources)
     return Probe(relays, subsets, [source or None for source in sources.tolist()]), problem, listening

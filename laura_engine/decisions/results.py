@@ -57,8 +57,8 @@ class Decision:
         closest_listener, listener_snr_db: who hears most, and how much. None if nobody hears anything.
         destination_power: what the destination jams with.
         optimality_gap_db: 0 unless the search ran out of steps; then the most SNR that it may have missed.
-        leak_probability: with `estimation`, the most that the frame leaks with, on any true channel. The listeners'
-            SNRs and the security margin are then confidence bounds. None without it, and with security off.
+        leak_probability: with `estimation`, the most that may leak, as a share of all frames, outages included. The
+            listeners' SNRs and the security margin are then confidence bounds. None with security off.
         warnings: reasons to doubt that the decision is secure. Each names the field and the fix.
 
     Examples:
@@ -132,7 +132,7 @@ def build_decision(
     offset_db: float,
     warnings: Warnings,
 ) -> Decision:
-    """Turn the fields of a `RESULT` record into a decision. `warnings` are those about the frame's links."""
+    """Turn the fields of a `RESULT` record into a decision. `warnings` are those about the frame itself."""
     tm, source, snr, overheard, gap, outage, next_obstacle, next_snr, jamming, closest, _ = result
     secure, reliable = policy.thresholds
     next_mode = None

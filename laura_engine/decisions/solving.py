@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from laura_engine.decisions.doubts import Warnings, link_warnings
+from laura_engine.decisions.doubts import Warnings, frame_warnings
 from laura_engine.decisions.feedback import probe
 from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.inputs import bad_snr, mean_sr_rows, offset_factor
@@ -31,7 +31,7 @@ _NO_BOUNDS, _NO_DR = np.zeros((0, 0)), np.zeros((0, 2, 0))
 class Solution(NamedTuple):
     """What the solver found: for each frame, a `RESULT` record and the relays' powers.
 
-    `warnings` are those about a frame's links, by its position.
+    `warnings` are those about a frame itself, by its position.
     """
 
     policy: Policy
@@ -100,7 +100,7 @@ def solve(
         unshifted, _ = run_kernel(problem, frames, means, 1.0, explain=False)
         results["outage"][(results["tm"] == 0) & (unshifted["tm"] > 0)] = OFFSET
         results["spent"] += unshifted["spent"]
-    return Solution(policy, problem, results, powers, offset_db, link_warnings(frames))
+    return Solution(policy, problem, results, powers, offset_db, frame_warnings(policy, frames))
 
 
 def run_kernel(

@@ -57,7 +57,7 @@ def test_a_bad_setting_raises_an_input_error_that_names_it(name, value):
         ({"thresholds": {"reliable_snr_db": 2}}, "modes.0.rate: This field is required"),
         ({"rate": 1, "thresholds": {"reliable_db": 2}}, "modes.0.thresholds.reliable_db: There is no such field"),
         ({"rate": 1, "curve": {"snr_db": 4, "ber": 0.1}}, "modes.0.curve.snr_db: Give a list"),
-        ({"rate": 1, "fit": [1, 2]}, "modes.0.fit: Give a BerFit"),
+        ({"rate": 1, "fit": [1, 2]}, "modes.0.fit: Give an instance of BerFit"),
     ],
 )
 def test_a_bad_mode_is_located(mode, message):

@@ -80,8 +80,8 @@ class AuditResponse(Reply):
     not_checked: list[Threat]
     """The other threats."""
     leak_probability: float | None = None
-    """With `estimation`: the most that a frame leaks with if it is called secure. The listeners' SNRs are then
-    confidence bounds."""
+    """With `estimation`: the most that may be called secure and yet leak, as a share of all frames. The listeners'
+    SNRs are then confidence bounds."""
     security_basis: Basis | None
     """What the mode's secure threshold rests on. Null in outage."""
     equivalent_snr_db: float | None

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from laura_service.decisions.settings import CommonSettings
+from laura_service.http.schemas import as_list
 
-# What radios report when they have measured nothing.
-_NO_READING_DBM = frozenset((-128.0, -127.0, -99.9, 0.0))
+# What radios report when they have measured nothing. A power from `SATURATED_DBM` up would saturate a receiver.
+PLACEHOLDERS = (-140.0, -128.0, -127.0, -99.9)
+SATURATED_DBM = -1.0
 
 STUCK = (
     "The slowest mode keeps losing frames, and the outer loop has no slower one to go to. Check the SNR estimates and "
@@ -46,13 +48,13 @@ def request_warnings(settings: CommonSettings, frame: Any, unit: str) -> tuple[s
         return found
     return (
         *found,
-        f"{', '.join(suspects[:3])}, which radios report for no reading, so this decision may not be secure. In its "
+        f"{', '.join(suspects[:3])}, which is probably no reading, so this decision may not be secure. In its "
         "place give the most that the listener could hear, or null for a relay's link with the destination.",
     )
 
 
-def _unread(levels: Any) -> frozenset[float]:
-    return _NO_READING_DBM.intersection(levels if isinstance(levels, tuple) else [levels])
+def _unread(levels: Any) -> list[float]:
+    return [each for each in as_list(levels) if each is not None and (each in PLACEHOLDERS or each >= SATURATED_DBM)]
 
 
 def _links(frame: Any, settings: CommonSettings) -> Iterator[tuple[str, Any]]:

@@ -111,8 +111,9 @@ class DecideResponse(Reply):
     not_checked: list[Threat]
     """The other threats. The decision may leak to any of them."""
     leak_probability: float | None = None
-    """With `estimation`: the most that this frame leaks with, to the threats that were checked, on any true channel.
-    The closest listener's SNR and the security margin are then confidence bounds."""
+    """With `estimation`: the most that may leak to the threats that were checked, on any true channel. It is a share
+    of all frames decided, outages included. The closest listener's SNR and the security margin are then confidence
+    bounds."""
     closest_listener: ListenerInfo | None
     """Who hears most. Null in outage, or if nobody hears anything."""
     security_basis: Basis | None = None

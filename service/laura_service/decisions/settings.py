@@ -99,8 +99,8 @@ class CommonSettings(RadioSettings):
     """How the frame's SNRs were estimated from pilots. Security is then checked on confidence bounds, so that a frame
     leaks with at most `leak_probability`, on any channel. It does nothing for reliability."""
     leak_probability: Annotated[Number, within(limits.LEAK_PROBABILITY)] | None = None
-    """The most that a frame may leak with, such as 0.001. `estimation` and eavesdroppers known by their mean SNRs need
-    it, and share it."""
+    """The share of all frames, outages included, that may leak, such as 0.001. `estimation` and eavesdroppers known
+    by their mean SNRs need it, and share it."""
     jamming: Flag = False
     """Lets the destination jam the relays while the source sends. For LAURA1, LAURA2 and LAURA3."""
     objective: Objective = "max_snr"

@@ -7,16 +7,15 @@ from numpy.typing import NDArray
 
 from laura_engine.limits import NOISE_FLOOR_DBM, SNR_DB
 from laura_engine.units import Floats
+from laura_service.decisions.doubts import PLACEHOLDERS, SATURATED_DBM
 from laura_service.files.names import plain, show, split_names
 from laura_service.files.numbers import read_number
 
 Mask = NDArray[np.bool_]
 
-# What a receiver can report. Loggers write 0 or -1 dBm for no reading, and such a power would saturate a receiver.
+# What a receiver can report.
 MEASURABLE_SNR_DB = (-60.0, 90.0)
-_SATURATED_DBM = -1.0
-# Radios write these for no reading. A sensitive receiver can also measure them, but then has other values near them.
-_PLACEHOLDERS = (-140.0, -128.0, -127.0, -99.9)
+# A sensitive receiver can also measure the placeholders, but then has other values this near them.
 _NEAR_DB = 2.0
 # A receiver's noise floor stays this close to its median.
 _FLOOR_SPREAD_DB = 20.0
@@ -33,7 +32,7 @@ def _equals_any(values: Floats, numbers: list[float] | tuple[float, ...]) -> Mas
 
 def placeholders(values: Floats) -> Mask:
     """Which values, in dB or dBm, are among those that radios write for no reading."""
-    return _equals_any(values, _PLACEHOLDERS if (values < max(_PLACEHOLDERS) + 1).any() else ())
+    return _equals_any(values, PLACEHOLDERS if (values < max(PLACEHOLDERS) + 1).any() else ())
 
 
 def lone(values: Floats, suspects: Mask) -> Mask:
@@ -50,12 +49,12 @@ def lone(values: Floats, suspects: Mask) -> Mask:
 def unmeasurable(snrs_db: Floats, powers_dbm: Floats | None) -> Mask:
     """What no receiver reports. An SNR of -150 dB or -inf is the documented way to write a dead link."""
     too_low = (snrs_db < MEASURABLE_SNR_DB[0]) & (snrs_db > SNR_DB[0])
-    return too_low | (snrs_db > MEASURABLE_SNR_DB[1] if powers_dbm is None else powers_dbm >= _SATURATED_DBM)
+    return too_low | (snrs_db > MEASURABLE_SNR_DB[1] if powers_dbm is None else powers_dbm >= SATURATED_DBM)
 
 
 def unmeasurable_floors(floors_dbm: Floats) -> Mask:
     """Lone placeholders, 0 or -1 dBm, and floors far from the column's others."""
-    found = lone(floors_dbm, placeholders(floors_dbm)) | _equals_any(floors_dbm, (0.0, _SATURATED_DBM))
+    found = lone(floors_dbm, placeholders(floors_dbm)) | _equals_any(floors_dbm, (0.0, SATURATED_DBM))
     rest = ~found & (floors_dbm >= NOISE_FLOOR_DBM[0]) & (floors_dbm <= NOISE_FLOOR_DBM[1])
     if rest.any():
         found |= rest & (np.abs(floors_dbm - np.median(floors_dbm[rest])) > _FLOOR_SPREAD_DB)

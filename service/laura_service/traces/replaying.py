@@ -183,7 +183,8 @@ class Replay:
 
     def warnings(self) -> list[str]:
         """Those about the files, then those about the decisions."""
-        about_policy = policy_warnings(self._settings, self._policy, np.flatnonzero(self._tm_counts).tolist())
+        tms_sent = np.flatnonzero(self._tm_counts).tolist()
+        about_policy = policy_warnings(self._settings, self._policy, tms_sent, "mean_se" in self._places)
         return [*self._reading.warnings[:_MAX_FILE_WARNINGS], *filter(None, [self._link_warning]), *about_policy]
 
     def summary(self) -> dict[str, Any]:

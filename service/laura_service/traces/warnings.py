@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from laura_engine import Policy
-from laura_engine.internal import Frames, assess_policy, link_warnings, mode_warnings
+from laura_engine.internal import Frames, assess_policy, link_warnings, mode_warnings, probability_warnings
 from laura_service.decisions.doubts import settings_warnings
 from laura_service.decisions.settings import DecideSettings
 from laura_service.modes.listing import raw_ber_warning
@@ -16,10 +16,11 @@ def first_link_warning(frames: Frames, lines: Sequence[int]) -> str | None:
     return None
 
 
-def policy_warnings(settings: DecideSettings, policy: Policy, tms_sent: Iterable[int]) -> list[str]:
-    """About the settings, and about the modes in which frames were sent."""
+def policy_warnings(settings: DecideSettings, policy: Policy, tms_sent: Iterable[int], by_means: bool) -> list[str]:
+    """About the settings, and about the modes in which frames were sent. `by_means`: an eavesdropper has means."""
     found = [
         *settings_warnings(settings),
+        *probability_warnings(policy, by_means),
         *(text for tm in tms_sent for text in mode_warnings(policy, tm)),
         raw_ber_warning(tuple(mode for mode, _ in assess_policy(policy))),
     ]

@@ -15,8 +15,8 @@ function threatsOf({ request, links, decision }) {
   return listed(decision.secure_against.map((threat) => names[threat] ?? threat));
 }
 
-/** A warning starts with its field. Of the fields on this form, only the mode table and the links get one. */
-export const linksAreInDoubt = (decision) => warningsOf(decision).some((text) => !text.startsWith("modes:"));
+/** A warning starts with its field. Of the fields on this form, only the links and these two get one. */
+export const linksAreInDoubt = (decision) => warningsOf(decision).some((text) => !/^(modes|leak_probability):/.test(text));
 
 /** The badge's kind and text. */
 export function claimOf(answer) {
@@ -26,6 +26,7 @@ export function claimOf(answer) {
   if (!decision.enforce_security) return ["bad", "Security is off"];
   if (!audit.secure) return ["bad", "Not secure: the audit finds a leak"];
   if (!audit.listeners.length) return ["", "No listener was checked"];
+  if (decision.warning?.startsWith("leak_probability:")) return ["doubt", "The leak probability has no effect here"];
   if (decision.warning) return ["doubt", "This mode's secure limit is in doubt"];
   if (assumed != null) return ["doubt", `Secure only if the assumed links are at most ${assumed} ${unit}`];
   const risk = decision.leak_probability ? `, with a leak probability of at most ${decision.leak_probability}` : "";
