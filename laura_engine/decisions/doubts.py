@@ -11,6 +11,7 @@ import numpy as np
 
 from laura_engine.decisions.frames import Frames
 from laura_engine.decisions.policy import Policy
+from laura_engine.modes.curves import BerCurve
 from laura_engine.modes.table import BUILT_IN_MODES
 from laura_engine.terms import BER_TARGET_RELAY
 from laura_engine.units import Floats
@@ -28,6 +29,10 @@ _LOUD_JAMMER = (
 _UNUSED_PROBABILITY = (
     "leak_probability: this has no effect, so the SNRs count as exact. Add estimation, or an eavesdropper's mean SNRs."
 )
+_RAW_BER = (
+    "modes: the BER of mode {} exceeds its block error rate, so it was measured before the decoder. Its secure "
+    "threshold is the bound against any decoder instead. Give the BER of the decoded bits."
+)
 _PAPERS_MODE_2 = (
     "modes: the paper's table calls mode {} secure up to 1.0 dB, where its code in fact runs error-free. So a relay "
     'may decode this mode. Use a measured table such as "nr-table-1", or set listener_decoder to "any".'
@@ -36,11 +41,13 @@ _PAPERS_MODE_2 = (
 
 @lru_cache(maxsize=256)
 def mode_warnings(policy: Policy, tm: int, offset_db: float = 0.0) -> Warnings:
-    """About sending in a mode. `offset_db` is the outer loop's."""
-    if not tm or not policy.enforce_security:
+    """About sending in a mode. `offset_db` is the outer loop's. A fault of the table counts in outage too."""
+    if not policy.enforce_security:
         return ()
-    found = [_PAPERS_MODE_2.format(tm)] if _is_papers_mode_2(policy, tm) else []
-    if policy.reliability_offset_db + offset_db < -_gap_db(policy, tm):
+    found = [*_table_warnings(policy)]
+    if tm and _is_papers_mode_2(policy, tm):
+        found.append(_PAPERS_MODE_2.format(tm))
+    if tm and policy.reliability_offset_db + offset_db < -_gap_db(policy, tm):
         causes = {"reliability_offset_db": policy.reliability_offset_db, "outer_loop.offset_db": offset_db}
         least_db = math.ceil(-100 * min(_gap_db(policy, each) for each in policy._mode_order.allowed)) / 100
         means = ", with outer_loop.min_offset_db" * (offset_db < 0)
@@ -50,6 +57,14 @@ def mode_warnings(policy: Policy, tm: int, offset_db: float = 0.0) -> Warnings:
             f"offset at {least_db:g} dB or more{means}, or measure the modes again."
         )
     return tuple(found)
+
+
+@lru_cache(maxsize=128)
+def _table_warnings(policy: Policy) -> Warnings:
+    for tm, mode in enumerate(policy._table, 1):
+        if isinstance(mode.performance, BerCurve) and mode.performance._has_raw_ber:
+            return (_RAW_BER.format(tm),)
+    return ()
 
 
 def _gap_db(policy: Policy, tm: int) -> float:

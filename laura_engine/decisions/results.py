@@ -145,6 +145,7 @@ def build_decision(
         next_mode = NextMode(following, "offset" if blamed else REASONS[next_obstacle], shortfall)
     gap_db = 0.0 if gap == 1 else 10 * math.log10(gap)
     promise = problem.leak_probability if problem.bounds else None
+    warnings += mode_warnings(policy, tm, offset_db)
     if not tm:
         outcome = (0, None, REASONS[outage], 0.0, powers, next_mode, gap_db)
         return Decision(*outcome, secure_against=problem.threats, leak_probability=promise, warnings=warnings)
@@ -163,5 +164,5 @@ def build_decision(
         finite_db(overheard),
         jamming,
         promise,
-        warnings + mode_warnings(policy, tm, offset_db),
+        warnings,
     )

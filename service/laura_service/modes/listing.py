@@ -121,11 +121,6 @@ def _has_raw_ber(mode: Mode) -> bool:
     return isinstance(curve, BerCurve) and bool(curve.ber and curve.bler and ber_exceeds_bler(curve.ber, curve.bler))
 
 
-def raw_ber_warning(modes: tuple[Mode, ...]) -> str | None:
-    """What to tell a user whose table has a BER from before the decoder."""
-    return next((f"Mode {tm}: {_RAW_BER}" for tm, mode in enumerate(modes, 1) if _has_raw_ber(mode)), None)
-
-
 def as_given(row: Any) -> Any:
     """A listed mode as a mode with fixed thresholds. Anything else passes as it is."""
     if not isinstance(row, dict) or "secure_snr_db" not in row or row.keys() & {"fit", "curve", "thresholds"}:

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from laura_engine import Policy
-from laura_engine.internal import Frames, assess_policy, link_warnings, mode_warnings, probability_warnings
+from laura_engine.internal import Frames, link_warnings, mode_warnings, probability_warnings
 from laura_service.decisions.doubts import settings_warnings
 from laura_service.decisions.settings import DecideSettings
-from laura_service.modes.listing import raw_ber_warning
 
 
 def first_link_warning(frames: Frames, lines: Sequence[int]) -> str | None:
@@ -22,6 +21,5 @@ def policy_warnings(settings: DecideSettings, policy: Policy, tms_sent: Iterable
         *settings_warnings(settings),
         *probability_warnings(policy, by_means),
         *(text for tm in tms_sent for text in mode_warnings(policy, tm)),
-        raw_ber_warning(tuple(mode for mode, _ in assess_policy(policy))),
     ]
-    return list(dict.fromkeys(filter(None, found)))
+    return list(dict.fromkeys(found))

@@ -34,6 +34,11 @@ DOUBTFUL = {
     "rd has 23 dBm": in_dbm(rd=[-75, 23, -77]) | {"jamming": True},
     "is over 90 dB": in_db(dr=[20, 127, 18]) | {"jamming": True},
     "leak_probability: this has no effect": in_db() | {"leak_probability": 0.01},
+    "measured before the decoder": in_db()
+    | {
+        "modes": [{"rate": 1, "curve": {"snr_db": [0, 4], "ber": [0.16, 0.1], "bler": [1, 0.03]}}],
+        "bler_target_destination": 0.1,
+    },
     "reliability_offset_db: this offset": OFFSET | {"reliability_offset_db": -3},
     "trusts the relays named [2]": in_db() | {"trusted_relays": [1], "relay_ids": [1, 2, 3]},
     "trusts the relays named ['2']": in_db() | {"trusted_relays": [1], "relay_ids": ["1", "2", "3"]},
