@@ -85,7 +85,7 @@ def frame_warnings(policy: Policy, frames: Frames) -> dict[int, Warnings]:
     """All but those about the mode, by the position of each frame that has any."""
     found = link_warnings(frames)
     if policy.jamming:
-        for frame in np.flatnonzero((frames.jamming_links > _LOUD).any(axis=1)).tolist():
+        for frame in set(((frames.rd if frames.dr is None else frames.dr) > _LOUD).nonzero()[0].tolist()):
             found[frame] = (*found.get(frame, ()), _LOUD_JAMMER)
     if policy.leak_probability:
         by_means = bool(frames.listener_links and frames.listener_links.by_means)
