@@ -35,6 +35,8 @@ def links_of(frame: Any, unit: str) -> list[float]:
             "Give one rd a relay, with null where it is not measured.",
             "rd",
         )
+    if frame.dr is not None and len(frame.dr) != len(frame.sr):
+        raise InputError(f"Give one value for each of the {len(frame.sr)} relays, with null for one not jammed.", "dr")
     return linear((frame.sd, *frame.sr, *frame.rd), unit)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import cache
+from types import NoneType
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -85,6 +86,22 @@ def not_an_object(model: type[BaseModel] | None, loc: Loc) -> str:
     if field and any(map(_takes_number, (field.annotation, *field.metadata))):
         return "Give a number without quotes, or a JSON object."
     return "Give a JSON object."
+
+
+def _takes_null(annotation: Any) -> bool:
+    """Whether null may stand where a number does. A list that may itself be null does not count."""
+    arguments = get_args(annotation)
+    if NoneType in arguments and any(float in (each, getattr(each, "__origin__", None)) for each in arguments):
+        return True
+    return any(map(_takes_null, arguments))
+
+
+def not_a_number(model: type[BaseModel] | None, loc: Loc) -> str:
+    """The message where a number was expected, alone or in a list."""
+    path = [part for part in loc if isinstance(part, str)]
+    field = _fields_beside(model, path).get(path[-1]) if path else None
+    takes_null = field is not None and _takes_null(field.annotation)
+    return "Give a number, without quotes." + " Null is not allowed here." * (not takes_null)
 
 
 def below_range(model: type[BaseModel] | None, loc: Loc) -> str:

@@ -24,7 +24,6 @@ _KEY = re.compile(rb'"([^"]*)"\s*:')
 _MESSAGES = {
     "missing": "This field is required. Add it.",
     "finite_number": "Give a finite number, not NaN or Infinity.",
-    "float_type": "Give a number, without quotes. Null is not allowed here.",
     "int_type": "Give a whole number, without quotes.",
     "bool_type": "Give true or false, without quotes.",
     "greater_than_equal": "Give at least {ge:g}.",
@@ -108,6 +107,8 @@ def describe(
             message = hints.unknown_field(model, loc)
         elif error["type"] == "model_type":
             message = hints.not_an_object(model, loc)
+        elif error["type"] == "float_type":
+            message = hints.not_a_number(model, loc)
         elif error["type"] in _MESSAGES:
             message = _MESSAGES[error["type"]].format(**error.get("ctx", {}))
         else:

@@ -24,6 +24,7 @@ def frame(**links):
         ({"total_power": -INFINITY}, "total_power", "finite"),
         (frame(sr=[1, None, 3, 4, 5]), "snr_db.sr.1", "Null is not allowed"),
         (frame(rd=[1, 2]), "snr_db.rd", "one rd a relay"),
+        (frame(dr=[1, 2]), "snr_db.dr", "each of the 5 relays"),
         (frame(sd=1e300), "snr_db.sd", "at most 150"),
         (frame(sd="3"), "snr_db.sd", "without quotes"),
         (frame(sd=True), "snr_db.sd", "Give a number"),
@@ -55,6 +56,15 @@ def test_a_bad_decision_request_names_the_field_and_the_fix(client, fields, plac
     loc, _, message = fault(client.post("/decide", content=json.dumps(REQUEST | fields), headers=JSON)).partition(": ")
     assert loc == f"body.{place}".rstrip(".")
     assert fix in message
+
+
+@pytest.mark.parametrize(("link", "takes_null"), [("sr", False), ("mean_sr", False), ("rd", True), ("dr", True)])
+def test_null_is_ruled_out_only_for_links_that_refuse_it(client, link, takes_null):
+    def post(value):
+        return client.post("/decide", json=REQUEST | frame(**{link: [value, 2, 3, 4, 5]}))
+
+    assert post(None).is_success == takes_null
+    assert ("Null is not allowed" not in fault(post("1"))) == takes_null
 
 
 @pytest.mark.parametrize(
