@@ -76,11 +76,13 @@ def ink(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "markerfacecolor": "white"}
 
 
-def draw_measure(axes: Axes, points: Rows, measure: str = "spectral_efficiency") -> list[Line2D]:
+def draw_measure(
+    axes: Axes, points: Rows, measure: str = "spectral_efficiency", shown: Rows | None = None
+) -> list[Line2D]:
     """A measure against what varies, with intervals. Returns the legend's keys.
 
     One more variable sets the colour, and the rest the dashes. Probabilities go on a log axis, where a point at which
-    the event was never seen is left out.
+    the event was never seen is left out. With `shown`, only those points are drawn, named as among all.
     """
     label = measure_label(measure, points)
     logarithmic = measure.endswith("probability") and any(point.get(measure) for point in points)
@@ -88,7 +90,7 @@ def draw_measure(axes: Axes, points: Rows, measure: str = "spectral_efficiency")
     varying = [name for name in NAMES if name != x and len(values_of(points, name)) > 1] or ["scheme"]
     hue = max(varying, key=lambda name: len(values_of(points, name)))
     hues, curves = values_of(points, hue), dict[tuple[Any, str], Rows]()
-    for point in sorted(points, key=lambda point: point[x]):
+    for point in sorted(points if shown is None else shown, key=lambda point: point[x]):
         rest = ", ".join(NAMES[name].format(point[name]) for name in varying if name != hue)
         curves.setdefault((point[hue], rest), []).append(point)
     dashes = list(dict.fromkeys(rest for _, rest in curves))
@@ -106,7 +108,8 @@ def draw_measure(axes: Axes, points: Rows, measure: str = "spectral_efficiency")
         if all(intervals := [point.get(f"{measure}_ci95") for point in curve]):
             low, high = np.where(np.isnan(ys), np.nan, np.array(intervals).T)
             axes.fill_between(xs, low, high, color=ink(index)["color"], alpha=0.2, linewidth=0)
-    keys = [Line2D([], [], label=NAMES[hue].format(value), **ink(index)) for index, value in enumerate(hues)]
+    drawn = sorted({hues.index(value) for value, _ in curves})
+    keys = [Line2D([], [], label=NAMES[hue].format(hues[index]), **ink(index)) for index in drawn]
     keys += [Line2D([], [], label=rest, color="#444444", linestyle=dash(rest)) for rest in dashes if rest]
     axes.set(xlabel=AXIS_LABELS[x], ylabel=label, yscale="log" if logarithmic else "linear")
     if not logarithmic and not measure.endswith("difference"):

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+from collections.abc import Set
 from typing import Any, Literal
 
 import numpy as np
@@ -21,17 +22,21 @@ MEDIA_TYPES: dict[Format, str] = {
 }
 
 
-def export(result: dict[str, Any], file_format: Format, measure: str = "spectral_efficiency") -> bytes:
-    """An `EvaluateResponse` in one of the formats. A picture shows the measure."""
+def export(result: dict[str, Any], file_format: Format, measure: str, omit: Set[int] = frozenset()) -> bytes:
+    """An `EvaluateResponse` in one of the formats, less the points at the positions in `omit`.
+
+    A picture shows the measure.
+    """
+    kept = result | {"points": [point for position, point in enumerate(result["points"]) if position not in omit]}
     if file_format == "json":
-        return orjson.dumps(result)
+        return orjson.dumps(kept)
     if file_format == "csv":
-        return _to_csv(result)
+        return _to_csv(kept)
     if file_format == "mat":
-        return _to_mat(result)
+        return _to_mat(kept)
     from laura_service.sweeps.plots import plot_result
 
-    return plot_result(result, file_format, _settings_text(result), measure)
+    return plot_result(result, kept["points"], file_format, _settings_text(result), measure)
 
 
 def _settings_text(result: dict[str, Any]) -> str:

@@ -3,15 +3,16 @@
 from typing import Any
 
 from laura_engine.reports.plots import draw_measure, new_figure, render
+from laura_engine.reports.rows import Rows
 
 
-def plot_result(result: dict[str, Any], file_format: str, settings: str, measure: str) -> bytes:
-    """An `EvaluateResponse` as a picture, with its settings as text in the metadata."""
+def plot_result(result: dict[str, Any], shown: Rows, file_format: str, settings: str, measure: str) -> bytes:
+    """Points of an `EvaluateResponse` as a picture, with its settings as text in the metadata."""
     notes = [f"LAURA {result['version']}", "analytical" if result["seed"] is None else f"seed {result['seed']}"]
     notes += [] if result["complete"] else ["unfinished"]
     notes += [] if result["settings"]["enforce_security"] else ["security off"]
     with new_figure() as figure:
         axes = figure.add_subplot()
-        figure.legend(handles=draw_measure(axes, result["points"], measure), loc="outside right center")
+        figure.legend(handles=draw_measure(axes, result["points"], measure, shown), loc="outside right center")
         axes.set_title(", ".join(notes), loc="right", fontsize=7, color="#666666")
         return render(figure, file_format, f"{notes[0]} {settings}")

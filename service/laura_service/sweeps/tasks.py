@@ -1,5 +1,6 @@
 """Sweeps as tasks for a worker."""
 
+from collections.abc import Set
 from typing import Any
 
 from laura_engine import InputError
@@ -31,9 +32,9 @@ def read_sweep(context: TaskContext, data: bytes, limit: float, remedy: str) -> 
     return evaluation
 
 
-def export_result(result: dict[str, Any], file_format: Format, measure: str) -> bytes:
+def export_result(result: dict[str, Any], file_format: Format, measure: str, omit: Set[int] = frozenset()) -> bytes:
     """`export`, with a measure that the sweep lacks as a fault of the query."""
     try:
-        return export(result, file_format, measure)
+        return export(result, file_format, measure, omit)
     except InputError as error:
         raise as_refusal(error, "query") from None

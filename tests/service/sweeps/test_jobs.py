@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import resource
@@ -49,6 +50,21 @@ def test_a_job_gives_the_answer_of_evaluate_and_can_be_removed(client):
         client.get("/evaluations/' OR 1"),
     ):
         assert "No job has this id" in fault(response, 404)
+
+
+def test_omitted_points_are_in_no_format_and_the_curves_left_keep_their_names(client):
+    url = start_job(client, {**SWEEP, "schemes": ["LAURA1"], "num_cooperating": [1, 2]})
+    points = final_result(client, url)["points"]
+
+    def without(positions, file_format):
+        return client.get(f"{url}/result", params={"omit": positions, "format": file_format})
+
+    assert ok(without([1, 0], "json"))["points"] == points[2:]
+    assert [row["num_cooperating"] for row in csv.DictReader(without([0, 1], "csv").iter_lines())] == ["2", "2"]
+    picture = without([0, 1], "svg").text
+    assert "2 cooperating" in picture and "1 cooperating" not in picture
+    assert all(without([0, 1, 2, 3], name).is_success for name in ("csv", "mat", "pdf"))
+    assert fault(without([-1], "json")) == "query.omit.0: Give at least 0."
 
 
 @pytest.mark.drill

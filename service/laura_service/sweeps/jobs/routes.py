@@ -5,12 +5,14 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
 
+from laura_engine.limits import MAX_POINTS
 from laura_service.context import Context, context_of
 from laura_service.http.bodies import receive_json, refuse_query
 from laura_service.http.operations import BUSY, json_body
 from laura_service.http.replies import RefusingRoute, json_reply
-from laura_service.http.schemas import Schema, within
+from laura_service.http.schemas import Schema, at_most, within
 from laura_service.limits import ORDINARY_BYTES
 from laura_service.sweeps import examples
 from laura_service.sweeps.jobs.store import JobStore
@@ -39,6 +41,13 @@ class DeleteQuery(Schema):
 
     only_cancel: bool = False
     """Never remove. Use it to cancel a job that may be finishing at this moment."""
+
+
+class JobResultQuery(ResultQuery):
+    """How to deliver a job's result, and how much of it."""
+
+    omit: Annotated[list[Annotated[int, within((0, MAX_POINTS - 1))]], at_most(MAX_POINTS)] = Field(default=[])
+    """Positions in `points` to leave out, counted from 0, as in `omit=0&omit=1`. They stay as a job goes on."""
 
 
 def _store(request: Request) -> JobStore:
@@ -122,10 +131,10 @@ async def retry_job(request: Request, id: JobId) -> Response:
     response_model=EvaluateResponse,
     responses=RESULT_RESPONSES | _MISSING,
 )
-async def get_result(request: Request, id: JobId, query: Annotated[ResultQuery, Query()]) -> Response:
+async def get_result(request: Request, id: JobId, query: Annotated[JobResultQuery, Query()]) -> Response:
     """The answer of `/evaluate`. Until the job is done it holds the points so far, and `complete` is false."""
     context = context_of(request)
     with context.exports:
         await run_in_threadpool(_store(request).job, id)  # A 404 need not wait for a worker.
-        content = await context.workers.run(export_job, id, query.format, query.measure)
+        content = await context.workers.run(export_job, id, query.format, query.measure, set(query.omit))
     return result_reply(content, query.format, f"laura-{id}")

@@ -31,10 +31,10 @@ def check_job(context: TaskContext, data: bytes) -> tuple[dict[str, Any], int]:
     return evaluation.settings, len(evaluation.sweep.cases)
 
 
-def export_job(context: TaskContext, job_id: str, file_format: Format, measure: str) -> bytes:
+def export_job(context: TaskContext, job_id: str, file_format: Format, measure: str, omit: set[int]) -> bytes:
     """A job's result so far."""
     contents = JobStore(context.settings.data_dir).contents(job_id)
-    return export_result(contents.result or resume(contents).result(), file_format, measure)
+    return export_result(contents.result or resume(contents).result(), file_format, measure, omit)
 
 
 def check_storage(context: TaskContext) -> None:
