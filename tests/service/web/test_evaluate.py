@@ -89,8 +89,10 @@ def test_the_chart_has_a_log_axis_a_legend_and_values_and_is_downloaded_as_shown
     assert {"Outage probability", "LAURA1-CP"} <= texts and "LAURA1" not in texts
     assert any(text.endswith("6 points, seed 1.") for text in texts)
     assert download("PNG").startswith(b"\x89PNG")
-    with page.expect_request(re.compile(r"format=pdf&measure=outage_probability")):
+    with page.expect_request(re.compile(r"format=pdf&measure=outage_probability&omit=0&omit=1&omit=2$")):
         assert download("PDF").startswith(b"%PDF")
+    assert json.loads(download("JSON")) == result | {"points": result["points"][3:]}
+    page.locator("#chart").get_by_label("LAURA1", exact=True).check()
     assert json.loads(download("JSON")) == result
 
 

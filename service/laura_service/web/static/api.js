@@ -37,6 +37,8 @@ const keepSeed = (name, value, { source } = {}) => (name === "seed" && /^\d+$/.t
 export const get = async (path) => JSON.parse(await (await send(path)).text(), keepSeed);
 export const post = async (path, body) => (await send(path, { method: "POST", body })).json();
 
-/** A path with those of the parameters that have a value. */
-export const withQuery = (path, parameters) =>
-  `${path}?${new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null))}`;
+/** A path with those of the parameters that have a value. A list repeats its name for each item. */
+export function withQuery(path, parameters) {
+  const pairs = Object.entries(parameters).flatMap(([name, value]) => [value ?? []].flat().map((item) => [name, item]));
+  return `${path}?${new URLSearchParams(pairs)}`;
+}

@@ -92,5 +92,5 @@ export function chartIn(container) {
 
   container.append(plot, legend);
   onResize(container, () => shown && render());
-  return { draw, picture };
+  return { draw, picture, hides: (name) => switchedOff.has(name) };
 }

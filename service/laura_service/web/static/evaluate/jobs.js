@@ -3,13 +3,12 @@
 import { get, send, withQuery } from "../api.js";
 import { byId, counted, html, saveAddress, saveAs } from "../dom.js";
 import { isActive, pathOf, showHistory } from "./history.js";
-import { chart, showResult } from "./results.js";
+import { chart, hiddenPositions, showResult } from "./results.js";
 
 const POLL_MS = 400;
 const DOWNLOADS = {
-  "This chart": { png: "PNG", svg: "SVG" },
-  "All curves": { pdf: "PDF" },
-  "All numbers": { csv: "CSV", json: "JSON", mat: "MATLAB" },
+  Chart: { png: "PNG", svg: "SVG", pdf: "PDF" },
+  Numbers: { csv: "CSV", json: "JSON", mat: "MATLAB" },
 };
 
 let current;
@@ -84,10 +83,10 @@ const remove = reporting(async (job) => {
 });
 
 const download = reporting(async (format) => {
-  const measure = format in DOWNLOADS["All numbers"] ? null : byId("measure").value;
+  const measure = format in DOWNLOADS.Numbers ? null : byId("measure").value;
   const name = `${["laura", current, measure].filter(Boolean).join("-")}.${format}`;
-  if (format in DOWNLOADS["This chart"]) saveAddress(name, await chart.picture(format, pictureNote));
-  else await saveAs(name, await send(withQuery(`${pathOf(current)}/result`, { format, measure })));
+  if (["png", "svg"].includes(format)) saveAddress(name, await chart.picture(format, pictureNote));
+  else await saveAs(name, await send(withQuery(`${pathOf(current)}/result`, { format, measure, omit: hiddenPositions() })));
 });
 
 byId("downloads").append(...Object.entries(DOWNLOADS).map(([what, formats]) =>

@@ -62,11 +62,16 @@ function curvesOf(measure) {
     name: [hue, ...rest].map((name) => NAMES[name](group[0][name])).join(", "),
     colour: COLOURS[place(colours, group[0][hue]) % COLOURS.length],
     dash: DASHES[place(dashes, rest.map((name) => group[0][name]).join()) % DASHES.length],
+    positions: group.map((point) => points.indexOf(point)),
     samples: group.map((point) => ({ x: point[axis], y: point[measure], interval: point[`${measure}_ci95`], frames: point.frames }))
       .sort((a, b) => a.x - b.x),
   }));
   return { axis, curves };
 }
+
+/** Where the points of the hidden curves stand in the result. */
+export const hiddenPositions = () =>
+  curvesOf(byId("measure").value).curves.filter(({ name }) => chart.hides(name)).flatMap(({ positions }) => positions);
 
 /** A log axis has no zero, so a point with no event at all stands at the most that it could be. */
 function tracesOf({ name, colour, dash, samples }, isLog) {
