@@ -62,7 +62,7 @@ function curvesOf(measure) {
     name: [hue, ...rest].map((name) => NAMES[name](group[0][name])).join(", "),
     colour: COLOURS[place(colours, group[0][hue]) % COLOURS.length],
     dash: DASHES[place(dashes, rest.map((name) => group[0][name]).join()) % DASHES.length],
-    positions: group.map((point) => points.indexOf(point)),
+    group,
     samples: group.map((point) => ({ x: point[axis], y: point[measure], interval: point[`${measure}_ci95`], frames: point.frames }))
       .sort((a, b) => a.x - b.x),
   }));
@@ -70,8 +70,10 @@ function curvesOf(measure) {
 }
 
 /** Where the points of the hidden curves stand in the result. */
-export const hiddenPositions = () =>
-  curvesOf(byId("measure").value).curves.filter(({ name }) => chart.hides(name)).flatMap(({ positions }) => positions);
+export function hiddenPositions() {
+  const hidden = curvesOf(byId("measure").value).curves.filter(({ name }) => chart.hides(name));
+  return hidden.flatMap(({ group }) => group.map((point) => points.indexOf(point)));
+}
 
 /** A log axis has no zero, so a point with no event at all stands at the most that it could be. */
 function tracesOf({ name, colour, dash, samples }, isLog) {
