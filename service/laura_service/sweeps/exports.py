@@ -22,7 +22,9 @@ MEDIA_TYPES: dict[Format, str] = {
 }
 
 
-def export(result: dict[str, Any], file_format: Format, measure: str, omit: Set[int] = frozenset()) -> bytes:
+def export(
+    result: dict[str, Any], file_format: Format, measure: str = "spectral_efficiency", omit: Set[int] = frozenset()
+) -> bytes:
     """An `EvaluateResponse` in one of the formats, less the points at the positions in `omit`.
 
     A picture shows the measure.

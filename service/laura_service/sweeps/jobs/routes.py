@@ -5,7 +5,6 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import Field
 
 from laura_engine.limits import MAX_POINTS
 from laura_service.context import Context, context_of
@@ -46,7 +45,7 @@ class DeleteQuery(Schema):
 class JobResultQuery(ResultQuery):
     """How to deliver a job's result, and how much of it."""
 
-    omit: Annotated[list[Annotated[int, within((0, MAX_POINTS - 1))]], at_most(MAX_POINTS)] = Field(default=[])
+    omit: Annotated[tuple[Annotated[int, within((0, MAX_POINTS - 1))], ...], at_most(MAX_POINTS)] = ()
     """Positions in `points` to leave out, counted from 0, as in `omit=0&omit=1`. They stay as a job goes on."""
 
 
